@@ -1,0 +1,119 @@
+//! From the paths on the command line to programs and input.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::args::{Common, MachineArgs, StartArgs};
+use super::tell;
+use crate::debugger::Preparation;
+use crate::homework::recording;
+use crate::isa::{self, Form, LoadError, Request};
+use crate::machine::{Options, Program};
+use crate::source::{
+    Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render_all,
+};
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn has_recording_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(recording::EXTENSION))
+}
+
+/// A file that the user named, before it is known what it holds.
+pub struct NamedFile<'a> {
+    pub path: &'a Path,
+    pub bytes: Arc<[u8]>,
+}
+
+impl<'a> NamedFile<'a> {
+    pub fn read(path: &'a Path) -> Result<Self, LoadError> {
+        let limit = if has_recording_extension(path) { recording::MAX_BYTES } else { MAX_SOURCE_BYTES };
+        let (path, bytes) = if is_stdin(path) {
+            (Path::new("<stdin>"), read_stream(std::io::stdin(), limit))
+        } else {
+            (path, read_bytes(path, limit))
+        };
+        Ok(Self { path, bytes: bytes.map_err(|error| unreadable(path, error))?.into() })
+    }
+
+    pub fn text(&self) -> Result<String, LoadError> {
+        Ok(decode(&self.bytes).map_err(|error| Diagnostic::unreadable(self.path, error))?)
+    }
+
+    pub fn is_recording(&self) -> bool {
+        has_recording_extension(self.path) || recording::is_recording(&self.bytes)
+    }
+
+    pub fn load(
+        self,
+        machine: &MachineArgs,
+        form: Form,
+        options: &Options,
+    ) -> Result<Arc<Program>, LoadError> {
+        if self.is_recording() {
+            let error = Diagnostic::unreadable(self.path, "it is a recording, not a program");
+            return Err(error.help(format!("open it with `stepback {}`", self.path.display())).into());
+        }
+        isa::load(Request {
+            path: self.path,
+            bytes: self.bytes,
+            isa: machine.isa,
+            form,
+            options,
+            files: &Disk::default(),
+        })
+    }
+}
+
+/// For a missing file, looks for one beside it that the user may have meant.
+fn unreadable(path: &Path, error: ReadError) -> Diagnostic {
+    let neighbour = || {
+        let name = path.file_name()?.to_str()?;
+        let entries = Path::new(".").join(path.parent()?).read_dir().ok()?.take(10_000);
+        let names: Vec<String> =
+            entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+        // Notepad adds `.txt`, and Windows hides it.
+        let longer = names
+            .iter()
+            .filter(|other| other.strip_prefix(name).is_some_and(|rest| rest.starts_with('.')))
+            .min_by_key(|other| other.len());
+        longer
+            .map(|other| format!("did you mean `{other}`?"))
+            .or_else(|| crate::source::wording::did_you_mean(name, names.iter().map(String::as_str)))
+    };
+    let help = matches!(error, ReadError::Missing).then(neighbour).flatten();
+    Diagnostic::unreadable(path, error).help(help)
+}
+
+pub fn load_source(path: &Path, machine: &MachineArgs) -> Result<Arc<Program>, LoadError> {
+    NamedFile::read(path)?.load(machine, Form::Source, &machine.options())
+}
+
+pub fn tell_warnings(program: &Program, common: &Common) {
+    if !common.quiet {
+        tell(&render_all(&program.warnings, &program.sources));
+    }
+}
+
+pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparation, LoadError> {
+    let input = start.input.as_deref().map(|path| NamedFile::read(path)?.text()).transpose()?;
+    Ok(Preparation { assignments: [machine.assignments(), start.set.clone()].concat(), call: None, input })
+}
+
+/// `stepback debug` with these words, quoted for a shell.
+pub fn debug_command(file: &Path, words: impl IntoIterator<Item = String>) -> String {
+    let quote = |word: String| match word {
+        _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=+:@,".contains(c)) => word,
+        // Double quotes work on Windows too.
+        _ if !word.contains(['"', '$', '`', '\\', '!']) => format!("\"{word}\""),
+        _ => shlex::try_quote(&word).map(Into::into).unwrap_or_default(),
+    };
+    let file = file.display().to_string();
+    let file = if file.starts_with('-') && file != "-" { format!("./{file}") } else { file };
+    std::iter::once(file)
+        .chain(words)
+        .map(quote)
+        .fold("stepback debug".to_owned(), |command, word| command + " " + &word)
+}

@@ -1,0 +1,171 @@
+//! `stepback run`.
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+
+use super::args::{Common, RunArgs};
+use super::streams::Streams;
+use super::{Exit, Failure, Outcome, check, files, print, tell};
+use crate::command::{Line, Reply, Tone, describe};
+use crate::debugger::{Launch, Report, to_json};
+use crate::homework::find_bugs;
+use crate::machine::{Engine, Finding, Time};
+use crate::source::wording::count;
+use crate::source::{Diagnostic, render};
+use crate::timeline::{InputPiece, Settings, Status, Timeline, Unattended, run_straight};
+
+const MAX_FINDINGS_SHOWN: usize = 50;
+const MAX_CELLS_SHOWN: usize = 256;
+
+pub fn run(args: &RunArgs, common: &Common) -> Outcome {
+    let (path, machine) = (&args.program.file, &args.program.machine);
+    let loaded = files::load_source(path, machine)
+        .and_then(|program| Ok((program, files::preparation(&args.start, machine)?)));
+    let (program, preparation) = match loaded {
+        Err(error) if args.json => return Ok(print(&check::error_json(&error)).map(|()| Exit::Errors)?),
+        loaded => loaded?,
+    };
+    let mut engine = program.boot();
+    preparation.apply(&mut *engine).map_err(Failure::Usage)?;
+    engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
+
+    let mut streams = Streams::new(args.json, preparation.input.is_none(), args.lint);
+    if args.json {
+        // The output is streamed into the report, so that no amount of it has to be held.
+        streams.write(&format!("{{\"isa\":{},\"output\":\"", to_json(&program.architecture.name)))?;
+    } else {
+        files::tell_warnings(&program, common);
+    }
+    let status = run_straight(
+        &mut *engine,
+        args.max_steps.map_or(Time::NEVER, Time),
+        args.max_steps.is_none(),
+        &mut streams,
+    );
+    streams.flush()?;
+    let findings = match streams.transcript.take() {
+        Some(input) => {
+            lint(Launch::new(Arc::clone(&program), preparation).map_err(Failure::Usage)?, input, engine.now())
+        }
+        None => Vec::new(),
+    };
+    if args.json {
+        let mut report = Report::new(&*engine, &status, &findings);
+        report.isa = None;
+        streams.write(&format!("\",{}\n", &to_json(&report)[1..]))?;
+        streams.flush()?;
+    } else {
+        let new_line = streams.ends_mid_line && std::io::stdout().is_terminal();
+        tell(&format!(
+            "{}{}",
+            if new_line { "\n" } else { "" },
+            account(&*engine, &status, &findings, args, common)
+        ));
+    }
+    Ok(match status {
+        Status::Halted => Exit::Success,
+        Status::Fault(_) => Exit::Fault,
+        _ => Exit::Unfinished,
+    })
+}
+
+fn lint(launch: Launch, input: Vec<InputPiece>, end: Time) -> Vec<Finding> {
+    let mut branch = launch.origin;
+    input.into_iter().for_each(|piece| branch.input.push(piece));
+    // One pass forwards has no use for checkpoints.
+    let settings = Settings { budget_bytes: 0, input_is_complete: true, ..Settings::default() };
+    find_bugs(&mut Timeline::new(&launch.program, branch, settings), end, &mut Unattended).unwrap_or_default()
+}
+
+/// Warnings, the ending and the final state, with ANSI styles.
+fn account(
+    engine: &dyn Engine,
+    status: &Status,
+    findings: &[Finding],
+    args: &RunArgs,
+    common: &Common,
+) -> String {
+    let program = engine.program();
+    let go_there = |command: String| {
+        let sets = args.start.set.iter().flat_map(|text| ["--set".to_owned(), text.clone()]);
+        let input =
+            args.start.input.iter().flat_map(|path| ["--input".to_owned(), path.display().to_string()]);
+        let words = args
+            .program
+            .machine
+            .words()
+            .into_iter()
+            .chain(sets)
+            .chain(input)
+            .chain(["-x".to_owned(), command]);
+        format!("to go there: {}", files::debug_command(&args.program.file, words))
+    };
+    let mut warnings: Vec<&Finding> = engine
+        .core()
+        .warnings
+        .iter()
+        .map(|warning| &**warning)
+        .filter(|_| !common.quiet)
+        .chain(findings)
+        .collect();
+    warnings.sort_by_key(|warning| warning.time);
+    let show = |warning: &&Finding| {
+        let diagnostic = Diagnostic {
+            message: format!("at {}, {}", warning.time, warning.message),
+            ..warning.diagnostic(program)
+        };
+        render(&diagnostic.help(go_there(format!("seek {}", warning.time.0))), &program.sources) + "\n\n"
+    };
+    let mut text: String = warnings.iter().take(MAX_FINDINGS_SHOWN).map(show).collect();
+    let mut summary = Reply::default();
+    summary.extend(
+        warnings
+            .len()
+            .checked_sub(MAX_FINDINGS_SHOWN + 1)
+            .map(|more| format!("... and {}", count(more + 1, "more warning")).into()),
+    );
+    let problem = match status {
+        Status::Fault(fault) => Some(("fault", fault.message.clone())),
+        Status::Loop(cycle) => Some(("endless-loop", describe::endless(cycle.as_deref(), program))),
+        _ => None,
+    };
+    if let Some((code, message)) = problem {
+        let address = engine.visible_address(engine.pc());
+        let span = engine.operation_at(address).map(|operation| operation.span);
+        let place =
+            if span.is_some() { String::new() } else { format!(", {}", describe::code(address, engine)) };
+        let error = Diagnostic::error(code, span, format!("at {}{place}, {message}", engine.now()));
+        text += &(render(&error.help(go_there("continue".into())), &program.sources) + "\n");
+        summary.extend(describe::call_stack(engine));
+    } else if !common.quiet || *status != Status::Halted {
+        summary.extend(describe::status(status, engine));
+    }
+    if !common.quiet {
+        summary.extend(final_state(engine, common.verbose));
+    }
+    text + &summary.styled()
+}
+
+fn final_state(engine: &dyn Engine, verbose: bool) -> Vec<Line> {
+    let mut lines = describe::registers(engine, verbose);
+    lines.extend(describe::flags(engine).into_iter().chain(describe::operand_stack(engine)));
+    if verbose {
+        let image = &engine.program().image;
+        let changed: Vec<_> = engine
+            .non_zero_cells()
+            .into_iter()
+            .filter(|&(address, value)| image.declared(address) != Some(value))
+            .collect();
+        lines.extend(describe::memory(
+            changed.iter().take(MAX_CELLS_SHOWN).map(|(address, _)| *address),
+            engine,
+        ));
+        lines.extend(
+            changed
+                .len()
+                .checked_sub(MAX_CELLS_SHOWN + 1)
+                .map(|more| Line::new(Tone::Faint, format!("... and {}", count(more + 1, "more cell")))),
+        );
+    }
+    lines
+}

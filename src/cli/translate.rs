@@ -1,0 +1,184 @@
+//! `stepback assemble`, `disassemble` and `preprocess`.
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::args::{AssembleArgs, Common, PreprocessArgs, ProgramArgs};
+use super::files::{self, NamedFile};
+use super::{Exit, Failure, Outcome, print, tell};
+use crate::isa::{self, CodeFile, Form, LoadError, MachineCode, Section};
+use crate::machine::{DebugOps, Program};
+use crate::source::wording::{printable, quoted};
+use crate::source::{Diagnostic, Diagnostics};
+
+/// Loads a program as hardware would get it, without debugging operations.
+fn load(args: &ProgramArgs, form: Form) -> Result<Arc<Program>, LoadError> {
+    let mut options = args.machine.options();
+    if options.debug_ops == DebugOps::Run {
+        options.debug_ops = DebugOps::Omit;
+    }
+    NamedFile::read(&args.file)?.load(&args.machine, form, &options)
+}
+
+fn format_of(program: &Program) -> Option<&'static MachineCode> {
+    isa::by_name(program.architecture.name)?.machine_code.as_ref()
+}
+
+/// The program's binary format, if all of it can be put in that.
+fn machine_code(program: &Program) -> Result<&'static MachineCode, Failure> {
+    let mut diagnostics = Diagnostics::default();
+    for &span in &program.image.native_calls {
+        let message = format!(
+            "{} is a built-in library routine, which has no machine code",
+            quoted(program.sources.text(span))
+        );
+        diagnostics.push(
+            Diagnostic::error("library-routine", span, message)
+                .hint("write your own routine under that label to assemble this program"),
+        );
+    }
+    if diagnostics.errors() > 0 {
+        return Err(LoadError { diagnostics, sources: program.sources.clone() }.into());
+    }
+    format_of(program).ok_or_else(|| {
+        Failure::Message(format!(
+            "{} has no machine code; `stepback preprocess` shows its instructions",
+            program.architecture.title
+        ))
+    })
+}
+
+pub fn assemble(args: &AssembleArgs, common: &Common) -> Outcome {
+    let program = load(&args.program, Form::Source)?;
+    files::tell_warnings(&program, common);
+    let format = machine_code(&program)?;
+    let mut outputs = (format.files)(&program);
+    outputs.retain(|file| if file.section == Section::Code { !args.data } else { !args.code });
+    if outputs.is_empty() {
+        return Err(Failure::Usage(format!(
+            "{} keeps code and data in one file, so --data does not apply",
+            program.architecture.title
+        )));
+    }
+    if args.stdout || args.output.as_deref().map_or(files::is_stdin(&args.program.file), files::is_stdin) {
+        return to_stdout(&outputs);
+    }
+    let targets: Vec<PathBuf> =
+        outputs.iter().map(|file| target(file, outputs.len(), format, args)).collect();
+    let is_source = |target: &&PathBuf| {
+        target.canonicalize().is_ok_and(|real| {
+            program
+                .recipe
+                .files
+                .0
+                .keys()
+                .any(|source| source.canonicalize().is_ok_and(|source| source == real))
+        })
+    };
+    if let Some(source) = targets.iter().find(is_source) {
+        return Err(Failure::Usage(format!(
+            "that would overwrite {}, which the program is read from; name another file with -o",
+            source.display()
+        )));
+    }
+    if matches!(&targets[..], [data, code] if data == code) {
+        return Err(Failure::Usage(format!(
+            "-o names the file for the code, which ends in .{}; the data goes beside it",
+            format.extension
+        )));
+    }
+    for (file, target) in outputs.iter().zip(&targets) {
+        std::fs::write(target, &file.bytes)
+            .map_err(|error| Failure::Message(format!("cannot write {}: {error}", target.display())))?;
+        if !common.quiet {
+            tell(&format!("Wrote {}\n", printable(&target.display().to_string())));
+        }
+    }
+    Ok(Exit::Success)
+}
+
+fn target(file: &CodeFile, file_count: usize, format: &MachineCode, args: &AssembleArgs) -> PathBuf {
+    let source: &Path = &args.program.file;
+    match &args.output {
+        Some(path) if file.section == Section::Code || file_count == 1 => path.clone(),
+        Some(path) => path.with_extension(file.extension),
+        None if format.keeps_source_extension => source.with_added_extension(file.extension),
+        None => source.with_extension(file.extension),
+    }
+}
+
+fn to_stdout(outputs: &[CodeFile]) -> Outcome {
+    let mut stdout = std::io::stdout();
+    for file in outputs {
+        match std::str::from_utf8(&file.bytes).ok().filter(|text| !text.contains('\0')) {
+            Some(text) if outputs.len() > 1 => print(&section(
+                file.section,
+                text.lines(),
+                file.section == Section::Data && text.ends_with('\n'),
+            ))?,
+            Some(text) => print(&format!("{text}{}", if file.section == Section::Data { "\n" } else { "" }))?,
+            None if stdout.is_terminal() => {
+                return Err(Failure::Usage("this machine code is binary; send it to a file or a pipe".into()));
+            }
+            None => stdout.write_all(&file.bytes)?,
+        }
+    }
+    Ok(stdout.flush().map(|()| Exit::Success)?)
+}
+
+/// Lines under a heading, as hera-py prints them.
+fn section(section: Section, lines: impl Iterator<Item = impl AsRef<str>>, blank_after: bool) -> String {
+    let lines: String =
+        lines
+            .map(|line| {
+                if line.as_ref().is_empty() {
+                    "\n".into()
+                } else {
+                    format!("  {}\n", printable(line.as_ref()))
+                }
+            })
+            .collect();
+    format!(
+        "{}\n{lines}{}",
+        if section == Section::Data { "[DATA]" } else { "[CODE]" },
+        if blank_after { "\n" } else { "" }
+    )
+}
+
+pub fn disassemble(args: &ProgramArgs) -> Outcome {
+    let program = load(args, Form::MachineCode)?;
+    print(&(machine_code(&program)?.disassemble)(&program))?;
+    Ok(Exit::Success)
+}
+
+pub fn preprocess(args: &PreprocessArgs, common: &Common) -> Outcome {
+    let program = load(&args.program, Form::Source)?;
+    files::tell_warnings(&program, common);
+    let (engine, data) = (
+        program.boot(),
+        format_of(&program).map(|format| (format.data_statements)(&program)).unwrap_or_default(),
+    );
+    let code = engine
+        .instructions_from(program.image.code.start)
+        .take_while(|(address, _)| *address < program.image.code.end);
+    let text = if args.obfuscate {
+        let format = machine_code(&program)?;
+        let words = code.flat_map(|(_, instruction)| instruction.words).map(format.raw_word);
+        let lines: Vec<String> = if format.data_comes_first {
+            data.into_iter().chain(words).collect()
+        } else {
+            words.chain(data).collect()
+        };
+        lines.iter().map(|line| format!("{}\n", printable(line))).collect()
+    } else {
+        let code = section(
+            Section::Code,
+            code.map(|(address, instruction)| format!("{:04}  {}", address.0, instruction.text)),
+            false,
+        );
+        if data.is_empty() { code } else { section(Section::Data, data.iter(), true) + &code }
+    };
+    print(&text)?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,241 @@
+//! Words for values, positions and endings, shared by commands, `run` and the screen.
+
+use super::{Line, Tone};
+use crate::debugger::Display;
+use crate::expr::Expr;
+use crate::machine::{Address, Engine, Finding, Place, Program, Time, Value};
+use crate::source::Position;
+use crate::source::wording::{count, grouped, series};
+use crate::timeline::{Cycle, Status};
+
+/// How many frames are listed at each end of a deep call stack.
+const FRAMES_AT_EACH_END: usize = 10;
+
+pub fn character(value: Value) -> Option<char> {
+    u8::try_from(value).ok().filter(|byte| (b' '..=b'~').contains(byte)).map(char::from)
+}
+
+pub fn hex(value: Value, program: &Program) -> String {
+    let word = program.architecture.word;
+    // Sixteen digits for every small number would be noise.
+    let digits = if word.bits > 32 { 2 } else { word.hex_digits() };
+    format!("0x{:0digits$x}", word.as_unsigned(value))
+}
+
+/// Every likely reading of a word, such as `0xfffd = 65533 = -3`.
+pub fn word(value: Value, program: &Program) -> String {
+    let kind = program.architecture.word;
+    if !kind.range().contains(&value) {
+        return value.to_string();
+    }
+    let (hex, signed) = (hex(value, program), kind.as_signed(value));
+    match character(value) {
+        _ if kind.signed && signed != value => format!("{hex} = {value} = {signed}"),
+        _ if !kind.signed && signed < 0 => format!("{hex} = {} = {signed}", kind.as_unsigned(value)),
+        Some(character) => format!("{hex} = {value} = {character:?}"),
+        None => format!("{hex} = {value}"),
+    }
+}
+
+pub fn value_of(expr: &Expr, value: Value, program: &Program) -> String {
+    if expr.is_word(program) { word(value, program) } else { value.to_string() }
+}
+
+/// A value that may not exist, such as the top of an empty stack.
+pub fn maybe(value: Option<Value>, program: &Program) -> String {
+    value.map_or_else(|| "none".to_owned(), |value| program.value_text(value))
+}
+
+pub fn display(Display { number, expr }: &Display, engine: &dyn Engine) -> Line {
+    let value = expr
+        .watched_value(engine, None)
+        .map_or_else(|| "none".to_owned(), |value| value_of(expr, value, engine.program()));
+    Line::new(Tone::Faint, format!("{number}: ")).and(Tone::Strong, expr.text()).plain(format!(" = {value}"))
+}
+
+/// The line of an address, or the address itself where the source does not say what is there.
+pub fn code(address: Address, engine: &dyn Engine) -> String {
+    let program = engine.program();
+    match engine.operation_at(address) {
+        Some(_) => program.describe_code(address),
+        None => format!("address {}", program.address_text(address)),
+    }
+}
+
+/// The time and the next operation.
+pub fn position(engine: &dyn Engine) -> Line {
+    let (program, core, address) = (engine.program(), engine.core(), engine.visible_address(engine.pc()));
+    let line = Line::new(Tone::Time, core.now).plain("  ");
+    let text = engine.code_text(address);
+    if text.is_empty() || core.halted && program.listing.is_library(address) {
+        return line.faint("past the end of the code");
+    }
+    let routine = core
+        .calls
+        .innermost()
+        .map(|frame| format!(" in {}", program.routine_name(frame.target)))
+        .unwrap_or_default();
+    let line = line.plain(format!("{}{routine}: ", code(address, engine))).and(Tone::Code, text);
+    match engine.instruction_at(core.pc).filter(|_| !engine.at_boundary()) {
+        Some(instruction) => line.faint(format!("  (part-way through; next is {})", instruction.text)),
+        None => line,
+    }
+}
+
+/// What long work is doing.
+pub fn progress(Time(now): Time, Time(end): Time) -> String {
+    if now >= end {
+        format!("Running, t={}", grouped(now))
+    } else {
+        format!("Replaying, t={} of {}", grouped(now), grouped(end))
+    }
+}
+
+/// How the program has ended or why it stands still, if it does.
+pub fn status(status: &Status, engine: &dyn Engine) -> Option<Line> {
+    let steps = count(engine.now().0, "step");
+    Some(match status {
+        Status::Running => return None,
+        Status::Waiting => Line::new(Tone::Warning, "The program is waiting for input."),
+        Status::Halted => Line::new(Tone::Good, format!("The program halted after {steps}.")),
+        Status::Limit => {
+            Line::new(Tone::Warning, format!("The program was stopped at its limit of {steps}."))
+        }
+        Status::Fault(fault) => Line::new(Tone::Error, "Fault: ").plain(&fault.message),
+        Status::Loop(cycle) => {
+            Line::new(Tone::Warning, "Endless loop: ").plain(endless(cycle.as_deref(), engine.program()))
+        }
+    })
+}
+
+/// "line 7" or "lines 7-9".
+pub fn lines(first: Position, last: Position, program: &Program) -> String {
+    let start = program.sources.describe(first);
+    if first == last { start } else { format!("{}-{}", start.replacen("line ", "lines ", 1), last.line) }
+}
+
+pub fn endless(cycle: Option<&Cycle>, program: &Program) -> String {
+    const MOST_RANGES: usize = 6;
+    let Some(cycle) = cycle else { return "the program waits for an interrupt that can never come".into() };
+    let mut lines: Vec<Position> =
+        cycle.addresses.iter().filter_map(|&address| program.position(address)).collect();
+    lines.sort();
+    lines.dedup();
+    let no_code_between = |a: &Position, b: &Position| {
+        a.file == b.file
+            && (a.line + 1..b.line)
+                .all(|line| program.operations_on(Position { line, ..*a }).next().is_none())
+    };
+    let range = |run: &[Position]| self::lines(run[0], run[run.len() - 1], program);
+    let mut ranges: Vec<String> = lines.chunk_by(no_code_between).take(MOST_RANGES + 1).map(range).collect();
+    if let Some(last) = ranges.get_mut(MOST_RANGES) {
+        *last = "more".into();
+    }
+    let place = match (cycle.addresses.first(), cycle.addresses.last()) {
+        _ if !ranges.is_empty() => format!(", in {}", series(ranges, "and")),
+        (Some(&first), Some(&last)) => {
+            format!(", at addresses {} to {}", program.address_text(first), program.address_text(last))
+        }
+        _ => String::new(),
+    };
+    format!(
+        "the whole machine returns to the same state every {}{place}",
+        count(cycle.period, "step").trim_start_matches("1 ")
+    )
+}
+
+pub fn finding(finding: &Finding, program: &Program) -> Line {
+    let place = program.describe_code(finding.pc);
+    Line::new(Tone::Warning, format!("warning[{}]", finding.code))
+        .plain(format!(" {place}, "))
+        .at(finding.time)
+        .plain(format!(": {}", finding.message))
+}
+
+/// The active calls, innermost first.
+pub fn call_stack(engine: &dyn Engine) -> Vec<Line> {
+    let (program, frames) = (engine.program(), engine.core().calls.frames());
+    let row = |level: usize| {
+        let frame = &frames[frames.len() - 1 - level];
+        Line::new(Tone::Faint, format!("#{level} "))
+            .and(Tone::Strong, program.routine_name(frame.target))
+            .plain(format!(", called from {}", code(frame.site, engine)))
+    };
+    if frames.len() <= 2 * FRAMES_AT_EACH_END + 1 {
+        return (0..frames.len()).map(row).collect();
+    }
+    let gap =
+        Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - 2 * FRAMES_AT_EACH_END)));
+    (0..FRAMES_AT_EACH_END)
+        .map(row)
+        .chain([gap])
+        .chain((frames.len() - FRAMES_AT_EACH_END..frames.len()).map(row))
+        .collect()
+}
+
+/// A line for each register, or for each that is not 0.
+pub fn registers(engine: &dyn Engine, with_zeros: bool) -> Vec<Line> {
+    let program = engine.program();
+    let rows = program.architecture.each_register().filter_map(|(register, info)| {
+        let value = engine.read(Place::Register(register))?;
+        let alias = info.role.map(|role| format!("  {role}")).unwrap_or_default();
+        let shown = value != 0 || with_zeros && program.shown_registers.contains(&register);
+        shown.then(|| {
+            Line::new(Tone::Strong, format!("{:<3}", info.name))
+                .plain(format!(" = {}", word(value, program)))
+                .faint(alias)
+        })
+    });
+    rows.collect()
+}
+
+pub fn flags(engine: &dyn Engine) -> Option<Line> {
+    let flags = engine.program().architecture.flags;
+    let state = |register| if engine.read(Place::Register(register)) == Some(0) { "off" } else { "on" };
+    let states: Vec<String> =
+        flags.iter().map(|flag| format!("{} {}", flag.name, state(flag.register))).collect();
+    (!flags.is_empty()).then(|| Line::new(Tone::Strong, "Flags").plain(format!(": {}", states.join(", "))))
+}
+
+pub fn operand_stack(engine: &dyn Engine) -> Option<Line> {
+    const MOST_VALUES: usize = 32;
+    let (held, hidden) = (engine.operand_count(), engine.operand_count().saturating_sub(MOST_VALUES));
+    let values: String = (hidden..held)
+        .filter_map(|slot| engine.read(Place::Slot(slot as u32)))
+        .map(|value| format!(" {value}"))
+        .collect();
+    let start = if hidden > 0 { format!(" ({} more)", grouped(hidden)) } else { String::new() };
+    let line = Line::new(Tone::Strong, "Stack").plain(", top last:").faint(start).plain(if held == 0 {
+        " empty"
+    } else {
+        &values
+    });
+    engine.program().architecture.has_operand_stack.then_some(line)
+}
+
+/// A line for each cell.
+pub fn memory(addresses: impl Iterator<Item = Address> + Clone, engine: &dyn Engine) -> Vec<Line> {
+    let program = engine.program();
+    let architecture = program.architecture;
+    let label = |address| program.cell_label(address).unwrap_or_default();
+    let label_width =
+        addresses.clone().map(|address| label(address).chars().count()).max().unwrap_or(0).min(40);
+    let address_width = addresses.clone().last().map_or(0, |last| program.address_text(last).len());
+    let row = |address: Address| {
+        let points_here = |register: &_| engine.read(Place::Register(*register)) == Some(address.0.into());
+        let pointers = [architecture.frame_pointer, architecture.stack_pointer]
+            .into_iter()
+            .flatten()
+            .filter(points_here);
+        let pointers: String =
+            pointers.map(|register| format!("  ← {}", architecture.familiar_name(register))).collect();
+        let value = word(engine.read(Place::Cell(address)).unwrap_or_default(), program);
+        let address_text = format!("{:>address_width$}  ", program.address_text(address));
+        let gap = if label_width > 0 { "  " } else { "" };
+        Line::new(Tone::Faint, address_text)
+            .and(Tone::Strong, format!("{:<label_width$}{gap}", label(address)))
+            .plain(value)
+            .faint(pointers)
+    };
+    addresses.map(row).collect()
+}

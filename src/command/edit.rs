@@ -1,0 +1,120 @@
+//! Commands that change the machine or its input.
+
+use super::movement::{Departure, settle, tell_what_passed};
+use super::{Call, Done, Line, Tone, describe};
+use crate::debugger::Location;
+use crate::expr::{self, Expr};
+use crate::machine::{Action, Place};
+use crate::source::wording::{count, quoted, series};
+use crate::timeline::InputPiece;
+
+const MAX_WRITES_SHOWN: usize = 12;
+
+pub fn assign(call: &mut Call) -> Done {
+    let (text, engine) = (call.required()?, call.debugger.engine());
+    // In `assign R1 -5` the place ends at the first space that it can.
+    let at_a_space = || {
+        let mut halves = text.match_indices(' ').take(64).map(|(at, _)| text.split_at(at));
+        halves
+            .clone()
+            .find(|(place, _)| Expr::parse(place, engine.program()).is_ok())
+            .or_else(|| halves.next())
+    };
+    let (place, value) = expr::split_assignment(text).or_else(at_a_space).ok_or_else(|| call.misuse())?;
+    let action = expr::assignment_of(&call.expression(place)?, &call.expression(value)?, engine)?;
+    apply(call, vec![action])
+}
+
+pub fn set_flags(call: &mut Call, on: bool) -> Done {
+    let architecture = call.debugger.program().architecture;
+    let unknown = |name: &str| match architecture.flags {
+        [] => format!("{} has no flags", architecture.title),
+        flags => format!(
+            "there is no flag {}, only {}",
+            quoted(name),
+            series(flags.iter().map(|flag| flag.name), "and")
+        ),
+    };
+    let action = |name: &str| {
+        architecture
+            .flag(name)
+            .map(|flag| Action::Set(Place::Register(flag.register), on.into()))
+            .ok_or_else(|| unknown(name))
+    };
+    apply(
+        call,
+        call.required()?
+            .split([' ', ','])
+            .filter(|name| !name.is_empty())
+            .map(action)
+            .collect::<Result<_, _>>()?,
+    )
+}
+
+pub fn goto(call: &mut Call) -> Done {
+    let addresses =
+        Location::parse(call.required()?, call.debugger.engine())?.addresses(call.debugger.program())?;
+    apply(call, addresses.into_iter().take(1).map(Action::Jump).collect())
+}
+
+pub fn execute(call: &mut Call) -> Done {
+    apply(call, vec![Action::Execute(call.required()?.to_owned())])
+}
+
+fn apply(call: &mut Call, actions: Vec<Action>) -> Done {
+    let (departure, future) =
+        (Departure::of(call.debugger), call.debugger.timeline().branch().end - call.debugger.now());
+    for action in actions {
+        let (moves, resizes) = (matches!(action, Action::Jump(_)), matches!(action, Action::Execute(_)));
+        call.debugger.edit(action)?;
+        tell_writes(call);
+        call.reply.extend(describe::operand_stack(call.debugger.engine()).filter(|_| resizes));
+        if moves {
+            settle(call, Ok(()));
+        }
+    }
+    tell_what_passed(call, &departure);
+    if future > 0 {
+        call.say(Line::new(
+            Tone::Faint,
+            format!("This replaces the next {}; `undo` brings that future back.", count(future, "step")),
+        ));
+    }
+    Ok(())
+}
+
+/// The present values of what the last edit wrote.
+fn tell_writes(call: &mut Call) {
+    let (engine, edit) = (call.debugger.engine(), call.debugger.timeline().branch().edits.last());
+    let Some(edit) = edit else { return };
+    let is_direct = matches!(edit.action, Action::Set(..));
+    let changed = edit
+        .writes
+        .iter()
+        .filter(|write| is_direct || write.old != Some(write.new) && !matches!(write.place, Place::Slot(_)));
+    let mut places: Vec<Place> = changed.map(|write| write.place).collect();
+    places.sort();
+    places.dedup();
+    for (place, value) in
+        places.into_iter().filter_map(|place| Some((place, engine.read(place)?))).take(MAX_WRITES_SHOWN)
+    {
+        let is_flag = matches!(place, Place::Register(register) if engine.program().architecture.flag_in(register).is_some());
+        let text = if is_flag { value.to_string() } else { describe::word(value, engine.program()) };
+        call.reply.push(Line::new(Tone::Strong, engine.place_name(place)).plain(format!(" = {text}")));
+    }
+}
+
+pub fn input(call: &mut Call) -> Done {
+    let ends = call.arguments.trim() == "--end";
+    call.debugger.give_input(if ends {
+        InputPiece::End
+    } else {
+        InputPiece::Text(format!("{}\n", call.arguments))
+    })?;
+    call.say(if ends {
+        "The program's input has ended."
+    } else {
+        "The program will get that line when it reads."
+    });
+    Ok(())
+}

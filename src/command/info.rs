@@ -1,0 +1,139 @@
+//! `info` and `backtrace`.
+
+use super::{Call, Done, Line, Tone, describe, stops};
+use crate::debugger::{Report, to_json};
+use crate::machine::{Address, Place, SymbolKind};
+use crate::source::wording::{count, grouped, quoted, series};
+
+/// How many cells beside the stack pointer `info stack` shows.
+const STACK_CELLS: u32 = 16;
+
+type Topic = (&'static str, fn(&mut Call) -> Done);
+
+/// A prefix means the first that it fits.
+pub const TOPICS: [Topic; 8] = [
+    ("registers", registers),
+    ("flags", flags),
+    ("stack", stack),
+    ("symbols", symbols),
+    ("breakpoints", stops::list),
+    ("history", history),
+    ("output", output),
+    ("json", json),
+];
+
+pub fn info(call: &mut Call) -> Done {
+    let has_flags = !call.debugger.program().architecture.flags.is_empty();
+    let default = if has_flags { "registers flags stack" } else { "registers stack" };
+    for word in if call.arguments.is_empty() { default } else { call.arguments }.split_whitespace() {
+        let unknown = || {
+            format!(
+                "there is no topic {}, only {}",
+                quoted(word),
+                series(TOPICS.map(|(name, _)| name), "and")
+            )
+        };
+        let (_, show) = TOPICS.iter().find(|(name, _)| name.starts_with(word)).ok_or_else(unknown)?;
+        show(call)?;
+    }
+    Ok(())
+}
+
+fn registers(call: &mut Call) -> Done {
+    let engine = call.debugger.engine();
+    call.reply.extend(describe::registers(engine, true));
+    call.reply.push(
+        Line::new(Tone::Strong, "pc ").plain(format!(" = {}", engine.program().address_text(engine.pc()))),
+    );
+    Ok(())
+}
+
+fn flags(call: &mut Call) -> Done {
+    let none = || format!("{} has no flags.", call.debugger.program().architecture.title).into();
+    call.say(describe::flags(call.debugger.engine()).unwrap_or_else(none));
+    Ok(())
+}
+
+fn stack(call: &mut Call) -> Done {
+    let (engine, image) = (call.debugger.engine(), &call.debugger.program().image);
+    call.reply.extend(describe::operand_stack(engine));
+    if let Some(register) = engine.program().architecture.stack_pointer {
+        let top = engine.read(Place::Register(register)).unwrap_or_default() as u32;
+        let base = image.first_value(register) as u32;
+        let base = base.clamp(top.saturating_sub(STACK_CELLS), top + STACK_CELLS);
+        call.reply.extend(describe::memory(
+            (top.min(base)..=top.max(base)).filter(|_| top != base).map(Address),
+            engine,
+        ));
+    }
+    backtrace(call)
+}
+
+pub fn backtrace(call: &mut Call) -> Done {
+    let frames = describe::call_stack(call.debugger.engine());
+    if frames.is_empty() {
+        call.say("No call is active.");
+    }
+    call.reply.extend(frames);
+    Ok(())
+}
+
+fn symbols(call: &mut Call) -> Done {
+    let program = call.debugger.program();
+    let own =
+        program.symbols.iter().filter_map(|symbol| Some((symbol, program.sources.position(symbol.span?))));
+    call.reply.extend(own.map(|(symbol, position)| {
+        let (kind, value) = match symbol.kind {
+            SymbolKind::Code => ("label", program.address_text(Address(symbol.value as u32))),
+            SymbolKind::Data => ("data", program.address_text(Address(symbol.value as u32))),
+            SymbolKind::Constant => ("constant", symbol.value.to_string()),
+        };
+        Line::new(Tone::Strong, &symbol.name)
+            .plain(format!(" = {value}"))
+            .faint(format!("  {kind}, {}", program.sources.describe(position)))
+    }));
+    if program.symbols.iter().all(|symbol| symbol.span.is_none()) {
+        call.say("The program defines no names.");
+    }
+    Ok(())
+}
+
+fn history(call: &mut Call) -> Done {
+    let (timeline, reply) = (call.debugger.timeline(), &mut call.reply);
+    let branch = timeline.branch();
+    reply.push(format!("Now at {}; recorded up to {}.", timeline.now(), branch.end));
+    let [used, budget] = [timeline.engine().core().ledger.bytes(), timeline.settings().budget_bytes]
+        .map(|bytes| grouped(bytes.div_ceil(1024)));
+    reply.push(format!("{} in {used} of {budget} KiB.", count(timeline.landmarks().count(), "checkpoint")));
+    reply.push(format!(
+        "{} on this timeline; {} to undo.",
+        count(branch.edits.len(), "edit"),
+        count(call.debugger.undo_depth(), "command")
+    ));
+    for mark in &call.debugger.setup().marks {
+        let line = Line::from("Mark ").and(Tone::Strong, &mark.name).plain(" at ");
+        reply.push(if mark.is_on(branch) {
+            line.at(mark.time)
+        } else {
+            line.plain(mark.time).faint(" on another timeline")
+        });
+    }
+    Ok(())
+}
+
+fn output(call: &mut Call) -> Done {
+    let text = call.debugger.engine().core().output.text();
+    if text.is_empty() {
+        call.say("Nothing has been printed yet.");
+    }
+    call.reply.extend(text.lines().map(Line::from));
+    Ok(())
+}
+
+fn json(call: &mut Call) -> Done {
+    let engine = call.debugger.engine();
+    let mut report = Report::new(engine, &call.debugger.timeline().status(), call.debugger.findings());
+    report.output = Some(engine.core().output.text());
+    call.say(to_json(&report));
+    Ok(())
+}

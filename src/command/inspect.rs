@@ -1,0 +1,114 @@
+//! Commands that show values.
+
+use super::{Call, Done, Line, Tone, describe, stops};
+use crate::expr::Expr;
+use crate::machine::{Address, Program, SymbolKind, Value};
+use crate::source::wording::quoted;
+
+const DEFAULT_CELLS: u64 = 8;
+const MAX_CELLS: u64 = 1 << 16;
+
+pub fn print(call: &mut Call) -> Done {
+    let text = call.required()?;
+    let (formats, mut rest) = match text.strip_prefix([':', '/']) {
+        Some(formatted) => formatted.split_once(char::is_whitespace).ok_or_else(|| call.misuse())?,
+        None => ("", text),
+    };
+    let (engine, program) = (call.debugger.engine(), call.debugger.program());
+    loop {
+        let (expr, after) = Expr::parse_start(rest, program)?;
+        let more = after.strip_prefix(',');
+        // Parsed whole, it gives the error that points at what is left over.
+        let expr = if more.is_some() { expr } else { call.expression(rest)? };
+        let value = expr.value(engine)?;
+        let readings =
+            formats.chars().map(|letter| format(letter, value, program)).collect::<Result<Vec<_>, _>>()?;
+        let text = if readings.is_empty() {
+            describe::value_of(&expr, value, program)
+        } else {
+            readings.join(" = ")
+        };
+        call.reply.push(Line::new(Tone::Strong, expr.text()).plain(format!(" = {text}")));
+        let Some(more) = more else { return Ok(()) };
+        rest = more;
+    }
+}
+
+fn format(letter: char, value: Value, program: &Program) -> Result<String, String> {
+    let word = program.architecture.word;
+    let fits = word.range().contains(&value);
+    let unsigned = if fits { word.as_unsigned(value) } else { value.cast_unsigned() };
+    Ok(match letter {
+        'd' if fits => unsigned.to_string(),
+        's' if fits => word.as_signed(value).to_string(),
+        'd' | 's' => value.to_string(),
+        'x' if fits => describe::hex(value, program),
+        'x' => format!("{unsigned:#x}"),
+        'o' => format!("{unsigned:#o}"),
+        'b' => format!("0b{unsigned:0width$b}", width = if word.bits > 32 { 8 } else { word.bits as usize }),
+        'c' => u32::try_from(unsigned)
+            .ok()
+            .and_then(char::from_u32)
+            .map_or("not a character".into(), |character| format!("{character:?}")),
+        'f' => format!("{:?}", f32::from_bits(unsigned as u32)),
+        'l' => {
+            let address = u32::try_from(unsigned).ok().map(Address);
+            let label = address
+                .and_then(|address| program.symbols.label_at(SymbolKind::Code, address))
+                .map(|label| format!(" ({label})"));
+            let position = address.and_then(|address| program.position(address));
+            let line = position.map_or("no source line".into(), |position| {
+                format!("{}:{}", program.sources[position.file].name, position.line)
+            });
+            line + &label.unwrap_or_default()
+        }
+        _ => {
+            return Err(format!(
+                "there is no format {}; the formats are d, s, x, o, b, c, l and f",
+                quoted(&letter.to_string())
+            ));
+        }
+    })
+}
+
+pub fn examine(call: &mut Call) -> Done {
+    let (engine, program) = (call.debugger.engine(), call.debugger.program());
+    let (expr, rest) = Expr::parse_start(call.required()?, program)?;
+    let rest = rest.trim_start_matches(',');
+    let cells =
+        if rest.is_empty() { DEFAULT_CELLS as Value } else { call.expression(rest)?.value(engine)? };
+    if !(1..=MAX_CELLS as Value).contains(&cells) {
+        return Err(format!("`x` shows from 1 to {MAX_CELLS} cells"));
+    }
+    let (start, size) = (expr.value(engine)?, program.image.memory_size);
+    let start = u32::try_from(start).ok().filter(|&start| start < size);
+    let start = start.ok_or_else(|| {
+        format!("{} is not an address: they go from 0 to {}", quoted(expr.text()), size - 1)
+    })?;
+    call.reply.extend(describe::memory((start..size).take(cells as usize).map(Address), engine));
+    Ok(())
+}
+
+pub fn display(call: &mut Call) -> Done {
+    let shown = match call.arguments {
+        "" => call.debugger.setup().displays.iter().cloned().collect(),
+        text => {
+            let expr = call.expression(text)?;
+            vec![call.debugger.setup_mut().add_display(expr)]
+        }
+    };
+    if shown.is_empty() {
+        call.say("Nothing is displayed.");
+    }
+    call.reply.extend(shown.iter().map(|display| describe::display(display, call.debugger.engine())));
+    Ok(())
+}
+
+pub fn undisplay(call: &mut Call) -> Done {
+    let numbers = stops::numbers(call, "display", |number| {
+        call.debugger.setup().displays.iter().any(|display| display.number == number)
+    })?;
+    call.debugger.setup_mut().remove_displays(&numbers);
+    call.reply.extend(numbers.iter().map(|number| format!("Removed display {number}.").into()));
+    Ok(())
+}

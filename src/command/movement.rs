@@ -1,0 +1,194 @@
+//! Commands that move through time, and the account of what happened on the way.
+
+use std::sync::Arc;
+
+use super::{Call, Done, Line, Tone, describe};
+use crate::debugger::{Arrival, Debugger, Direction, Journey, Location, Mark, Movement, Reason, Trigger};
+use crate::machine::Time;
+use crate::source::wording::{count, did_you_mean, quoted};
+use crate::timeline::{Interrupted, Status};
+
+/// More output than this is summed up rather than shown.
+const MAX_OUTPUT_LINES: usize = 1000;
+
+pub enum Trip {
+    Go(Journey, Direction),
+    Seek(Time),
+}
+
+/// How things stood before a move.
+pub struct Departure {
+    time: Time,
+    output_bytes: u64,
+    warnings: usize,
+}
+
+impl Departure {
+    pub fn of(debugger: &Debugger) -> Self {
+        let core = debugger.engine().core();
+        Self { time: core.now, output_bytes: core.output.total_bytes(), warnings: core.warnings.len() }
+    }
+}
+
+pub fn go(call: &mut Call, movement: Movement, direction: Direction) -> Done {
+    travel(call, Trip::Go(call.debugger.plan(movement), direction))
+}
+
+pub fn counted(call: &mut Call, movement: fn(u64) -> Movement, direction: Direction) -> Done {
+    go(call, movement(call.count(call.arguments, 1)?), direction)
+}
+
+pub fn instructions(call: &mut Call, direction: Direction) -> Done {
+    let (now, steps) = (call.debugger.now(), call.count(call.arguments, 1)?);
+    travel(
+        call,
+        Trip::Seek(if direction == Direction::Forward { now + steps } else { now.earlier_by(steps) }),
+    )
+}
+
+pub fn finish(call: &mut Call, direction: Direction) -> Done {
+    if call.debugger.engine().depth() == 0 {
+        return Err("the program is not inside a call".into());
+    }
+    counted(call, Movement::Finish, direction)
+}
+
+pub fn until(call: &mut Call) -> Done {
+    let location = Location::parse(call.required()?, call.debugger.engine())?;
+    go(call, Movement::Until(Trigger::at(location, None, call.debugger.program())?), Direction::Forward)
+}
+
+/// A time or a mark that the user named, as a mark.
+pub fn moment(call: &Call) -> Result<Arc<Mark>, String> {
+    let (text, now, setup) = (call.required()?, call.debugger.now(), call.debugger.setup());
+    let branch = call.debugger.timeline().branch();
+    if let Some(mark) = setup.mark(text) {
+        return Ok(mark);
+    }
+    let steps = |digits: &str| {
+        if digits.trim().is_empty() { Err(call.misuse()) } else { call.count(digits.trim(), 0) }
+    };
+    let time = match text.split_at_checked(1) {
+        _ if text == "start" => Time::START,
+        _ if text == "end" => branch.end,
+        Some(("+", digits)) => now + steps(digits)?,
+        Some(("-", digits)) => now.earlier_by(steps(digits)?),
+        _ => Time(steps(text.strip_prefix("t=").unwrap_or(text)).map_err(|_| {
+            let hint =
+                did_you_mean(text, setup.marks.iter().map(|mark| mark.name.as_str()).chain(["start", "end"]));
+            format!("{} is not a time or a mark; {}", quoted(text), hint.unwrap_or_else(|| call.misuse()))
+        })?),
+    };
+    Ok(Arc::new(Mark { name: String::new(), time, branch: branch.clone() }))
+}
+
+pub fn seek(call: &mut Call) -> Done {
+    let mark = moment(call)?;
+    if call.debugger.timeline().branch().continues(&mark.branch) {
+        return travel(call, Trip::Seek(mark.time));
+    }
+    let arrived = call.debugger.seek_mark(&mark, call.supervisor);
+    call.say(format!("Now on the timeline of mark {}.", mark.name));
+    settle(call, arrived);
+    Ok(())
+}
+
+pub fn when(call: &mut Call) -> Done {
+    let condition = call.expression(call.arguments)?;
+    if call.debugger.when(&condition, call.supervisor)? {
+        call.say(
+            Line::from(format!("{} is first true at ", condition.text())).at(call.debugger.now()).plain("."),
+        );
+        settle(call, Ok(()));
+    } else {
+        call.say(format!("{} is never true, as far as the program can run.", condition.text()));
+    }
+    Ok(())
+}
+
+pub fn travel(call: &mut Call, mut trip: Trip) -> Done {
+    let departure = Departure::of(call.debugger);
+    let arrival = match &mut trip {
+        Trip::Go(journey, direction) => call.debugger.go(journey, *direction, call.supervisor),
+        Trip::Seek(time) => call.debugger.seek(*time, call.supervisor),
+    };
+    tell_what_passed(call, &departure);
+    match &arrival {
+        Arrival::Arrived(reasons) => {
+            reasons.iter().for_each(|reason| call.say(explain(reason, call.debugger)))
+        }
+        Arrival::RanOut if matches!(trip, Trip::Go(_, Direction::Backward)) => {
+            call.say("This is the start of the program.")
+        }
+        Arrival::RanOut if call.debugger.timeline().status() == Status::Waiting => {
+            *call.unfinished = Some(trip)
+        }
+        Arrival::RanOut | Arrival::Interrupted => {}
+    }
+    settle(call, if arrival == Arrival::Interrupted { Err(Interrupted) } else { Ok(()) });
+    Ok(())
+}
+
+/// The output and warnings since a departure.
+pub fn tell_what_passed(call: &mut Call, departure: &Departure) {
+    let engine = call.debugger.engine();
+    if engine.now() < departure.time {
+        return;
+    }
+    let output = engine.core().output.since(departure.output_bytes);
+    let hidden = output.lines().count().saturating_sub(MAX_OUTPUT_LINES);
+    if hidden > 0 {
+        call.reply.push(
+            Line::new(
+                Tone::Faint,
+                format!("({} of output first; see `info output`)", count(hidden, "more line")),
+            )
+            .context(),
+        );
+    }
+    call.reply.extend(output.lines().skip(hidden).map(|line| Line::from(line).context()));
+    let warnings = engine.core().warnings.iter().skip(departure.warnings);
+    call.reply.extend(warnings.map(|warning| describe::finding(warning, engine.program())));
+}
+
+/// Says where the debugger now stands.
+pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
+    let (engine, reply) = (call.debugger.engine(), &mut call.reply);
+    if arrived.is_err() {
+        reply.push(Line::new(Tone::Warning, "Interrupted.").plain(" The history is intact."));
+    }
+    reply.extend(describe::status(&call.debugger.timeline().status(), engine).map(Line::context));
+    reply.push(describe::position(engine).context());
+    reply.extend(
+        call.debugger.setup().displays.iter().map(|display| describe::display(display, engine).context()),
+    );
+}
+
+fn explain(reason: &Reason, debugger: &Debugger) -> Line {
+    let (engine, stop) =
+        (debugger.engine(), reason.number().and_then(|number| debugger.setup().stop(number)));
+    let culprit = |by: &Option<_>| {
+        by.map_or_else(
+            || "by an edit".to_owned(),
+            |address| format!("at {}", describe::code(address, engine)),
+        )
+    };
+    let subject = match stop.map(|stop| &stop.trigger) {
+        Some(Trigger::Read { name, .. }) => name,
+        trigger => trigger.and_then(Trigger::expression).map_or("", |expr| expr.text()),
+    };
+    match reason {
+        Reason::Breakpoint(number) => Line::new(
+            Tone::Strong,
+            stop.map_or_else(|| format!("Temporary breakpoint {number}"), ToString::to_string),
+        ),
+        Reason::Changed { number, old, new, by } => {
+            let [old, new] = [old, new].map(|value| describe::maybe(*value, engine.program()));
+            Line::new(Tone::Strong, format!("Watch {number}"))
+                .plain(format!(": {subject} changed {old} → {new} {}", culprit(by)))
+        }
+        Reason::Read { number, by } => Line::new(Tone::Strong, format!("Watch {number}"))
+            .plain(format!(": {subject} was read {}", culprit(by))),
+        Reason::Requested => Line::new(Tone::Strong, "The program asked the debugger to stop."),
+    }
+}

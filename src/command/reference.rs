@@ -1,0 +1,128 @@
+//! Help on commands and operations, from their tables.
+
+use super::table::{self, Command, GROUPS};
+use super::{Call, Done, Line, Reply, Tone};
+use crate::machine::{Architecture, Instruction, OperationDoc, Program};
+use crate::source::literal;
+use crate::source::wording::{did_you_mean, first_sentence, quoted, series};
+
+const EXPRESSIONS: &str =
+    "Expressions have C's operators, registers, labels, @ADDRESS for a cell, signed(x), $t and $depth.";
+
+pub(super) fn help(call: &mut Call) -> Done {
+    if !call.arguments.is_empty() {
+        let command = table::find(call.arguments)?;
+        let aliases =
+            (command.names.len() > 1).then(|| format!("  (also {})", series(&command.names[1..], "or")));
+        call.say(Line::new(Tone::Strong, command.usage()).faint(aliases.unwrap_or_default()));
+        call.say(format!("  {}", command.help));
+        return Ok(());
+    }
+    for (title, commands) in GROUPS {
+        call.say(Line::new(Tone::Strong, title));
+        let row = |command: &Command| {
+            Line::new(Tone::Code, format!("  {:<24}", command.names.join(", ")))
+                .plain(first_sentence(command.help))
+        };
+        call.reply.extend(commands.iter().map(row));
+    }
+    call.say(Line::new(Tone::Faint, EXPRESSIONS));
+    call.say(Line::new(Tone::Faint, "`help COMMAND` says more. An empty line repeats the last movement."));
+    Ok(())
+}
+
+/// The commands as the manual's tables.
+#[cfg(test)]
+pub fn commands_in_markdown() -> String {
+    let row = |command: &Command| {
+        let aliases: Vec<String> = command.names[1..].iter().map(|alias| quoted(alias)).collect();
+        format!("| `{}` | {} | {} |\n", command.usage().replace('|', "\\|"), aliases.join(", "), command.help)
+    };
+    let section = |(title, commands): &(&str, &[Command])| {
+        format!(
+            "### {title}\n\n| Command | Also | What it does |\n|---|---|---|\n{}",
+            commands.iter().map(row).collect::<String>()
+        )
+    };
+    GROUPS.iter().map(section).collect::<Vec<_>>().join("\n")
+}
+
+pub(super) fn doc(call: &mut Call) -> Done {
+    let (engine, architecture) = (call.debugger.engine(), call.debugger.program().architecture);
+    let next = engine.code_text(engine.visible_address(engine.pc()));
+    let next = next
+        .split(|c: char| c.is_whitespace() || c == '(')
+        .next()
+        .filter(|name| architecture.operation(name).is_some());
+    call.reply = match Some(call.arguments).filter(|name| !name.is_empty()).or(next) {
+        Some(name) => operation(architecture, name)?,
+        None => machine(architecture),
+    };
+    Ok(())
+}
+
+pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, String> {
+    let OperationDoc { form, encoding, help, .. } = architecture.operation(name).ok_or_else(|| {
+        let hint = did_you_mean(name, architecture.operation_names())
+            .unwrap_or_else(|| format!("`stepback doc {}` lists them", architecture.name));
+        format!("{} has no operation {}; {hint}", architecture.title, quoted(name))
+    })?;
+    let mut reply = Reply::default();
+    reply.extend([Line::new(Tone::Strong, form), format!("  {help}").into()]);
+    reply.extend((!encoding.is_empty()).then(|| Line::new(Tone::Faint, format!("  Encoding: {encoding}"))));
+    Ok(reply)
+}
+
+pub fn machine(architecture: &Architecture) -> Reply {
+    let mut reply = Reply::default();
+    reply.extend([Line::new(Tone::Strong, architecture.title), architecture.about.into(), Line::default()]);
+    let width = architecture.operations.iter().map(|doc| doc.form.len()).max().unwrap_or(0);
+    reply.extend(architecture.operations.iter().map(|doc| {
+        Line::new(Tone::Code, format!("  {:<width$}  ", doc.form)).plain(first_sentence(&doc.help))
+    }));
+    reply
+}
+
+fn instruction_line(instruction: &Instruction, program: &Program) -> Line {
+    let digits = program.architecture.instruction_bits.unwrap_or(0) as usize / 4;
+    let words: String = instruction.words.iter().map(|word| format!("{word:0digits$x}  ")).collect();
+    Line::new(Tone::Strong, words).and(Tone::Code, &instruction.text).faint(if instruction.words.is_empty() {
+        "  (no machine code)"
+    } else {
+        ""
+    })
+}
+
+pub(super) fn assemble(call: &mut Call) -> Done {
+    let program = call.debugger.program();
+    let instructions = program.backend.assemble(call.required()?, program, call.debugger.engine().pc())?;
+    call.reply.extend(instructions.iter().map(|instruction| instruction_line(instruction, program)));
+    Ok(())
+}
+
+pub(super) fn disassemble(call: &mut Call) -> Done {
+    let program = call.debugger.program();
+    let bits = program
+        .architecture
+        .instruction_bits
+        .ok_or_else(|| format!("{} has no machine code", program.architecture.title))?;
+    let word = |text: &str| {
+        let number = literal::integer(text).or_else(|| literal::integer(&format!("0x{text}")));
+        let fitting = number.filter(|number| (0..1 << bits).contains(number));
+        fitting
+            .map(|number| number as u32)
+            .ok_or_else(|| format!("{} is not a {bits}-bit word", quoted(text)))
+    };
+    let words = call
+        .required()?
+        .split([' ', ','])
+        .filter(|text| !text.is_empty())
+        .map(word)
+        .collect::<Result<Vec<_>, _>>()?;
+    let mut rest = &words[..];
+    while let Some(instruction) = program.backend.disassemble(rest) {
+        call.reply.push(instruction_line(&instruction, program));
+        rest = rest.get(instruction.size() as usize..).unwrap_or_default();
+    }
+    Ok(())
+}

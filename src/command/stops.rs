@@ -1,0 +1,136 @@
+//! Commands for breakpoints and watches.
+
+use super::{Call, Done, Line, Tone};
+use crate::debugger::{Location, Number, Trigger};
+use crate::source::wording::{count, quoted};
+
+/// Splits `LOCATION if EXPR`, where either may be missing.
+fn split_condition(text: &str) -> (&str, Option<&str>) {
+    let is_keyword = |&(at, _): &(usize, &str)| {
+        (at == 0 || text[..at].ends_with(char::is_whitespace))
+            && text[at + 2..].chars().next().is_none_or(|c| c.is_whitespace() || "(@$".contains(c))
+    };
+    text.match_indices("if")
+        .find(is_keyword)
+        .map_or((text, None), |(at, _)| (text[..at].trim(), Some(&text[at + 2..])))
+}
+
+pub fn add_breakpoint(call: &mut Call, temporary: bool) -> Done {
+    if call.arguments.is_empty() && !temporary {
+        return list(call);
+    }
+    let (location, condition) = split_condition(call.required()?);
+    let condition = condition.map(|text| call.expression(text)).transpose()?;
+    let trigger = match (location, condition) {
+        ("", Some(condition)) => Trigger::TurnsTrue(condition),
+        (_, condition) => Trigger::at(
+            Location::parse(location, call.debugger.engine())?,
+            condition,
+            call.debugger.program(),
+        )?,
+    };
+    add(call, trigger, temporary)
+}
+
+pub fn watch(call: &mut Call) -> Done {
+    let expr = call.expression(call.arguments)?;
+    if expr.is_constant() {
+        return Err(format!(
+            "{} never changes; `watch @{}` watches the cell at that address",
+            quoted(expr.text()),
+            expr.text()
+        ));
+    }
+    add(call, Trigger::Changes(expr), false)
+}
+
+pub fn watch_reads(call: &mut Call) -> Done {
+    add(call, Trigger::read(call.required()?, call.debugger.engine())?, false)
+}
+
+fn add(call: &mut Call, trigger: Trigger, temporary: bool) -> Done {
+    let stop = call.debugger.setup_mut().add_stop(trigger, temporary);
+    let line = match (&stop.trigger, stop.trigger.addresses()) {
+        (Trigger::At { location: Location::Label(_) | Location::Address(_), .. }, &[address]) => {
+            call.debugger.program().position(address)
+        }
+        _ => None,
+    };
+    let line = line.map(|position| format!(" ({})", call.debugger.program().sources.describe(position)));
+    call.say(format!("{stop}{}.", line.unwrap_or_default()));
+    Ok(())
+}
+
+pub fn list(call: &mut Call) -> Done {
+    let stops = &call.debugger.setup().stops;
+    if stops.is_empty() {
+        call.reply.push("There are no breakpoints or watches.");
+    }
+    call.reply.extend(
+        stops
+            .iter()
+            .map(|stop| Line::from(stop).and(Tone::Faint, if stop.enabled { "" } else { " (disabled)" })),
+    );
+    Ok(())
+}
+
+pub fn clear(call: &mut Call) -> Done {
+    let (text, engine) = (call.required()?, call.debugger.engine());
+    let addresses =
+        (text != "*").then(|| Location::parse(text, engine)?.addresses(engine.program())).transpose()?;
+    let is_there = |trigger: &Trigger| {
+        addresses.as_ref().is_none_or(|addresses| addresses.iter().any(|&address| trigger.is_at(address)))
+    };
+    let numbers: Vec<Number> = call
+        .debugger
+        .setup()
+        .stops
+        .iter()
+        .filter(|stop| is_there(&stop.trigger))
+        .map(|stop| stop.number)
+        .collect();
+    match (numbers.is_empty(), addresses) {
+        (true, Some(_)) => Err(format!("there is no breakpoint at {}", quoted(text))),
+        (true, None) => list(call),
+        (false, _) => remove(call, &numbers),
+    }
+}
+
+/// The numbers in the arguments. Each must be `known`, as a `noun`.
+pub fn numbers(call: &Call, noun: &str, known: impl Fn(Number) -> bool) -> Result<Vec<Number>, String> {
+    let number = |word: &str| {
+        word.parse()
+            .ok()
+            .map(Number)
+            .filter(|&number| known(number))
+            .ok_or_else(|| format!("there is no {noun} {}", quoted(word)))
+    };
+    call.required()?.split([' ', ',']).filter(|word| !word.is_empty()).map(number).collect()
+}
+
+fn stop_numbers(call: &Call) -> Result<Vec<Number>, String> {
+    numbers(call, "breakpoint or watch", |number| call.debugger.setup().stop(number).is_some())
+}
+
+pub fn delete(call: &mut Call) -> Done {
+    remove(call, &stop_numbers(call)?)
+}
+
+fn remove(call: &mut Call, numbers: &[Number]) -> Done {
+    announce(call, "Deleted", numbers);
+    call.debugger.setup_mut().remove_stops(numbers);
+    Ok(())
+}
+
+pub fn enable(call: &mut Call, enabled: bool) -> Done {
+    let numbers = stop_numbers(call)?;
+    announce(call, if enabled { "Enabled" } else { "Disabled" }, &numbers);
+    call.debugger.setup_mut().enable_stops(&numbers, enabled);
+    Ok(())
+}
+
+fn announce(call: &mut Call, verb: &str, numbers: &[Number]) {
+    let only = if let &[number] = numbers { call.debugger.setup().stop(number) } else { None };
+    let what = only.map_or_else(|| count(numbers.len(), "stop"), ToString::to_string);
+    call.say(format!("{verb}: {what}."));
+}

@@ -1,0 +1,71 @@
+//! What is done to a machine before its first step.
+
+use std::sync::Arc;
+
+use crate::expr;
+use crate::machine::{Action, Address, Engine, Program, SymbolKind, Time};
+use crate::source::wording::{did_you_mean, quoted};
+use crate::timeline::{Branch, Edit, InputPiece};
+
+#[derive(Clone, Default)]
+pub struct Preparation {
+    /// Each is `PLACE = EXPR`.
+    pub assignments: Vec<String>,
+    /// A label to call. The program halts when that call returns.
+    pub call: Option<String>,
+    pub input: Option<String>,
+}
+
+impl Preparation {
+    /// Carries out the assignments and the call. Input is left to the caller.
+    pub fn apply(&self, engine: &mut dyn Engine) -> Result<Vec<Edit>, String> {
+        let mut edits = Vec::new();
+        let mut edit = |action: Action, engine: &mut dyn Engine| {
+            let writes = engine.apply(&action)?;
+            edits.push(Edit { time: Time::START, action, writes, before_start: true });
+            Ok::<_, String>(())
+        };
+        for text in &self.assignments {
+            let action = expr::assignment(text, engine)
+                .map_err(|error| format!("cannot set {}: {error}", quoted(text)))?;
+            edit(action, engine)?;
+        }
+        if let Some(label) = &self.call {
+            edit(Action::Call(routine(label, engine.program())?), engine)?;
+        }
+        Ok(edits)
+    }
+}
+
+fn routine(label: &str, program: &Program) -> Result<Address, String> {
+    let symbol = program
+        .symbols
+        .get(label.strip_prefix('@').unwrap_or(label))
+        .filter(|symbol| symbol.kind == SymbolKind::Code);
+    symbol.map(|symbol| Address(symbol.value as u32)).ok_or_else(|| {
+        let hint =
+            did_you_mean(label, program.symbols.names()).map(|hint| format!("; {hint}")).unwrap_or_default();
+        format!("the program has no label {} to call{hint}", quoted(label))
+    })
+}
+
+/// A program, ready for its first step.
+pub struct Launch {
+    pub program: Arc<Program>,
+    pub preparation: Preparation,
+    /// The branch that `restart` returns to.
+    pub origin: Branch,
+}
+
+impl Launch {
+    pub fn new(program: Arc<Program>, preparation: Preparation) -> Result<Self, String> {
+        let mut origin = Branch::default();
+        if !preparation.assignments.is_empty() || preparation.call.is_some() {
+            preparation.apply(&mut *program.boot())?.into_iter().for_each(|edit| origin.edits.push(edit));
+        }
+        if let Some(text) = &preparation.input {
+            origin.input.push(InputPiece::Text(text.clone()));
+        }
+        Ok(Self { program, preparation, origin })
+    }
+}

@@ -1,0 +1,162 @@
+//! Places in the code, as the user names them.
+
+use std::path::Path;
+
+use crate::expr::Expr;
+use crate::machine::{Address, Engine, Program, SymbolKind};
+use crate::source::wording::{count, did_you_mean, quoted};
+use crate::source::{FileId, Position, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Location {
+    /// A line that has code. The file is the main one unless named.
+    Line {
+        file: Option<String>,
+        line: usize,
+    },
+    Label(String),
+    Address(Address),
+    /// Every use of an operation, such as `yield`.
+    Operation(String),
+}
+
+impl Location {
+    /// Reads `LINE`, `FILE:LINE`, a label, an operation's name, `*ADDRESS` or `.`.
+    pub fn parse(text: &str, engine: &dyn Engine) -> Result<Self, String> {
+        let program = engine.program();
+        let unquoted = text.strip_prefix('@').unwrap_or(text).trim_matches('`');
+        let label = [text, unquoted].into_iter().find(|name| program.symbols.get(name).is_some());
+        let (file, line) = text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
+        match (label, line.parse::<usize>()) {
+            _ if text == "." => Ok(Self::at(engine.pc(), program)),
+            (_, Ok(line)) if file.is_none() || label.is_none() => Self::line(file, line, program),
+            (Some(label), _) => Ok(Self::Label(label.to_owned())),
+            _ if text.len() > 1 && text.starts_with('*') => {
+                let address = Expr::parse(&text[1..], program)?.value(engine)?;
+                u32::try_from(address)
+                    .map(|address| Self::Address(Address(address)))
+                    .map_err(|_| format!("there is no code at {address}"))
+            }
+            _ => program
+                .architecture
+                .operation(text)
+                .map(|doc| Self::Operation(doc.name.to_owned()))
+                .ok_or_else(|| {
+                    let hint = did_you_mean(unquoted, program.symbols.names());
+                    let hint = hint.unwrap_or_else(|| {
+                        "a location is a line number, FILE:LINE, a label, *ADDRESS or `.`".into()
+                    });
+                    format!("there is no label {}; {hint}", quoted(text))
+                }),
+        }
+    }
+
+    /// An address, named by its line if it is the first there, so that it survives a reload.
+    pub fn at(address: Address, program: &Program) -> Self {
+        let is_first = |position: &Position| {
+            program.operations_on(*position).next().is_some_and(|first| first.address == address)
+        };
+        program
+            .position(address)
+            .filter(is_first)
+            .map_or(Self::Address(address), |position| Self::of(position, program))
+    }
+
+    pub fn of(position: Position, program: &Program) -> Self {
+        Self::Line {
+            file: (position.file != FileId::MAIN).then(|| program.sources[position.file].name.clone()),
+            line: position.line,
+        }
+    }
+
+    /// The first line with code at or after this one.
+    pub fn line(file: Option<&str>, line: usize, program: &Program) -> Result<Self, String> {
+        let no_file = || match file {
+            Some(name) if program.has_source() => format!("the program has no file {}", quoted(name)),
+            _ => "machine code has no lines; give an address, such as `*5`".to_owned(),
+        };
+        let id = files_named(file, program).next().ok_or_else(no_file)?;
+        let source = &program.sources[id];
+        if !(1..=source.line_count()).contains(&line) {
+            return Err(format!(
+                "there is no line {line}: {} has {}",
+                source.name,
+                count(source.line_count(), "line")
+            ));
+        }
+        let first =
+            program.listing.within(Span::new(id, source.line_bytes(line).start..source.text.len())).next();
+        let first = first.ok_or_else(|| format!("there is no code on or after line {line}"))?;
+        Ok(Self::of(program.sources.position(first.span), program))
+    }
+
+    /// As a command would name it.
+    pub fn as_argument(&self) -> String {
+        match self {
+            Self::Line { file: None, line } => line.to_string(),
+            Self::Operation(name) => name.clone(),
+            _ => self.to_string(),
+        }
+    }
+
+    /// The instructions that it names, in order. There is at least one.
+    pub fn addresses(&self, program: &Program) -> Result<Vec<Address>, String> {
+        let mut addresses: Vec<Address> = match self {
+            Self::Line { file, line } => {
+                let firsts = files_named(file.as_deref(), program)
+                    .filter_map(|file| program.operations_on(Position { file, line: *line }).next());
+                firsts.map(|operation| operation.address).collect()
+            }
+            Self::Label(name) => match program.symbols.get(name) {
+                Some(symbol) if symbol.kind == SymbolKind::Code => vec![Address(symbol.value as u32)],
+                Some(_) => {
+                    return Err(format!(
+                        "{} is not a label in the code; `watch @{name}` stops when that cell changes",
+                        quoted(name)
+                    ));
+                }
+                None => Vec::new(),
+            },
+            Self::Address(address) => {
+                [*address].into_iter().filter(|address| address.0 < program.code_space()).collect()
+            }
+            Self::Operation(name) => {
+                let uses = program
+                    .listing
+                    .operations()
+                    .iter()
+                    .filter(|operation| operation.mnemonic(&program.sources).eq_ignore_ascii_case(name));
+                uses.map(|operation| operation.address).collect()
+            }
+        };
+        addresses.sort();
+        if addresses.is_empty() { Err(format!("the program has no code at {self}")) } else { Ok(addresses) }
+    }
+}
+
+/// Each inclusion of the file that a name, or the end of a name, stands for.
+pub(super) fn files_named<'a>(
+    name: Option<&'a str>,
+    program: &'a Program,
+) -> impl Iterator<Item = FileId> + 'a {
+    let exact = program.sources.iter().any(|(_, file)| Some(file.name.as_str()) == name);
+    let matches = move |id, full: &str| {
+        name.map_or(
+            id == FileId::MAIN,
+            |name| if exact { full == name } else { Path::new(full).ends_with(name) },
+        )
+    };
+    program.sources.iter().filter(move |(id, file)| matches(*id, &file.name)).map(|(id, _)| id)
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Line { file: None, line } => write!(f, "line {line}"),
+            Self::Line { file: Some(file), line } => write!(f, "{file}:{line}"),
+            Self::Label(name) => f.write_str(name),
+            Self::Address(address) => write!(f, "*{:#x}", address.0),
+            Self::Operation(name) => write!(f, "every `{name}`"),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The debugger's core: stops, movement, edits, undo and questions about the past. It prints nothing.
+
+mod compare;
+mod history;
+mod launch;
+mod location;
+mod movement;
+mod overview;
+mod profile;
+mod reload;
+mod report;
+mod scan;
+mod setup;
+mod stop;
+mod trace;
+mod undo;
+mod why;
+
+use std::sync::Arc;
+
+pub use compare::Picture;
+pub use history::Author;
+pub use launch::{Launch, Preparation};
+pub use location::Location;
+pub use movement::{Arrival, Direction, Journey, Movement};
+pub use report::{DiagnosticReport, Report, to_json};
+pub use scan::Reason;
+pub use setup::{Display, Mark, Number, Setup};
+pub use stop::{Stop, Trigger};
+pub use trace::Trace;
+pub use why::{Origin, Source};
+
+use crate::machine::persistent::Stamp;
+use crate::machine::{Action, Engine, Finding, Program, Time};
+use crate::timeline::{InputPiece, Interrupted, Settings, Supervisor, Timeline};
+
+pub struct Debugger {
+    timeline: Timeline,
+    setup: Arc<Setup>,
+    undo_stack: Vec<undo::Entry>,
+    redo_stack: Vec<undo::Entry>,
+    /// The bug finder's last results, with the edits under which they hold.
+    findings: (Stamp, Vec<Finding>),
+}
+
+impl Debugger {
+    pub fn new(launch: Launch, settings: Settings) -> Self {
+        Self::with_setup(Setup::new(launch), settings)
+    }
+
+    pub fn with_setup(setup: Setup, settings: Settings) -> Self {
+        let timeline = Timeline::new(&setup.launch.program, setup.launch.origin.clone(), settings);
+        Self {
+            timeline,
+            setup: Arc::new(setup),
+            undo_stack: Vec::new(),
+            redo_stack: Vec::new(),
+            findings: Default::default(),
+        }
+    }
+
+    pub fn timeline(&self) -> &Timeline {
+        &self.timeline
+    }
+
+    /// For travel that `undo` should not know of, or that ends where it began.
+    pub fn timeline_mut(&mut self) -> &mut Timeline {
+        &mut self.timeline
+    }
+
+    pub fn engine(&self) -> &dyn Engine {
+        self.timeline.engine()
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.setup.launch.program
+    }
+
+    pub fn now(&self) -> Time {
+        self.timeline.now()
+    }
+
+    pub fn setup(&self) -> &Arc<Setup> {
+        &self.setup
+    }
+
+    pub fn setup_mut(&mut self) -> &mut Setup {
+        Arc::make_mut(&mut self.setup)
+    }
+
+    pub fn edit(&mut self, action: Action) -> Result<(), String> {
+        self.timeline.edit(action)
+    }
+
+    pub fn give_input(&mut self, piece: InputPiece) -> Result<(), String> {
+        if self.timeline.branch().input_has_ended() {
+            return Err("the input has already ended; `undo` or `restart` opens it again".into());
+        }
+        self.timeline.give_input(piece);
+        Ok(())
+    }
+
+    /// Goes to the start, and drops edits and typed input.
+    pub fn restart(&mut self, supervisor: &mut dyn Supervisor) -> Result<(), Interrupted> {
+        self.timeline.switch(self.setup.launch.origin.clone(), Time::START, supervisor)
+    }
+
+    pub fn add_mark(&mut self, name: &str) {
+        let mark = Mark { name: name.to_owned(), time: self.now(), branch: self.timeline.branch().clone() };
+        self.setup_mut().add_mark(mark);
+    }
+
+    pub fn seek_mark(&mut self, mark: &Mark, supervisor: &mut dyn Supervisor) -> Result<(), Interrupted> {
+        mark.visit(&mut self.timeline, supervisor)
+    }
+
+    pub fn set_findings(&mut self, findings: Vec<Finding>) {
+        self.findings = (self.timeline.branch().edits.stamp(), findings);
+    }
+
+    /// The bug finder's results, unless an edit has made them doubtful.
+    pub fn findings(&self) -> &[Finding] {
+        if self.findings.0 == self.timeline.branch().edits.stamp() { &self.findings.1 } else { &[] }
+    }
+}

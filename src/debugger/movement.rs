@@ -1,0 +1,237 @@
+//! Moving through time, in either direction.
+
+use std::collections::VecDeque;
+
+use super::scan::{Hit, Scan};
+use super::{Debugger, Number, Reason, Stop, Trigger};
+use crate::expr::Expr;
+use crate::machine::{Probe, Time};
+use crate::timeline::{Interrupted, Supervisor, Timeline, Unattended, Windows};
+
+/// How many hits of one stretch are kept while going back. The rest are found again if needed.
+const MAX_KEPT_HITS: usize = 1 << 14;
+/// No source operation is longer, unless a jump lands in the middle of one.
+pub(super) const MAX_OPERATION_STEPS: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone)]
+pub enum Movement {
+    /// By source operations, into calls.
+    Step(u64),
+    /// By source operations, over calls.
+    Next(u64),
+    /// Out of this many calls.
+    Finish(u64),
+    Continue,
+    Until(Trigger),
+}
+
+/// How a movement ended.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Arrival {
+    /// Where it was meant to, or at these stops.
+    Arrived(Vec<Reason>),
+    /// At the start, or where the program cannot go on.
+    RanOut,
+    Interrupted,
+}
+
+/// A movement under way. One that had to wait for input can be taken up again.
+pub struct Journey {
+    movement: Movement,
+    goal: Goal,
+}
+
+/// Counts hits down to the one that ends a movement.
+struct Goal {
+    remaining: u64,
+    depth_limit: Option<usize>,
+    /// Whether the limit follows the program out of calls.
+    over_calls: bool,
+}
+
+impl Goal {
+    fn is_met_by(&mut self, hit: &Hit) -> bool {
+        if hit.reasons.is_empty() && Some(hit.depth) <= self.depth_limit {
+            self.remaining -= 1;
+            self.depth_limit = if self.over_calls { Some(hit.depth) } else { self.depth_limit };
+        }
+        self.remaining == 0 || !hit.reasons.is_empty()
+    }
+}
+
+impl Debugger {
+    pub fn plan(&self, movement: Movement) -> Journey {
+        let depth = self.engine().depth();
+        let (remaining, depth_limit) = match movement {
+            Movement::Step(count) => (count, Some(usize::MAX)),
+            Movement::Next(count) => (count, Some(depth)),
+            Movement::Finish(calls) => (calls.min(1), Some(depth.saturating_sub(calls as usize))),
+            Movement::Continue | Movement::Until(_) => (1, None),
+        };
+        Journey {
+            goal: Goal { remaining, depth_limit, over_calls: matches!(movement, Movement::Next(_)) },
+            movement,
+        }
+    }
+
+    pub fn go(
+        &mut self,
+        Journey { movement, goal }: &mut Journey,
+        direction: Direction,
+        supervisor: &mut dyn Supervisor,
+    ) -> Arrival {
+        if goal.remaining == 0 {
+            return Arrival::Arrived(Vec::new());
+        }
+        let heeds_stops = !matches!(movement, Movement::Step(_));
+        let mut stops: Vec<_> = self.setup.stops.iter().filter(|_| heeds_stops).cloned().collect();
+        if let Movement::Until(trigger) = movement {
+            stops.push(Stop::unlisted(trigger.clone()));
+        }
+        let mut scan = Scan::new(stops);
+        (scan.depth_limit, scan.heeds_program) = (goal.depth_limit, heeds_stops);
+        let mut arrival = match direction {
+            Direction::Forward => forward(&mut self.timeline, scan, goal, supervisor),
+            Direction::Backward => {
+                let anchor = self.timeline.anchor();
+                backward(&mut self.timeline, scan, goal, supervisor).unwrap_or_else(|Interrupted| {
+                    self.timeline.return_to(anchor);
+                    Arrival::Interrupted
+                })
+            }
+        };
+        if let Arrival::Arrived(reasons) = &mut arrival {
+            reasons.retain(|reason| reason.number() != Some(Stop::UNLISTED));
+            let is_spent = |number: &Number| self.setup.stop(*number).is_some_and(|stop| stop.temporary);
+            let spent: Vec<Number> = reasons.iter().filter_map(Reason::number).filter(is_spent).collect();
+            if !spent.is_empty() {
+                self.setup_mut().remove_stops(&spent);
+            }
+        }
+        arrival
+    }
+
+    /// Goes to a time, ignoring stops.
+    pub fn seek(&mut self, target: Time, supervisor: &mut dyn Supervisor) -> Arrival {
+        match self.timeline.seek(target, supervisor) {
+            Ok(()) if self.now() == target => Arrival::Arrived(Vec::new()),
+            Ok(()) => Arrival::RanOut,
+            Err(Interrupted) => Arrival::Interrupted,
+        }
+    }
+
+    /// Goes to the earliest boundary at which a condition holds. Returns whether there is one; if
+    /// not, nothing has changed.
+    pub fn when(&mut self, condition: &Expr, supervisor: &mut dyn Supervisor) -> Result<bool, Interrupted> {
+        let anchor = self.timeline.anchor();
+        let mut scan = Scan::of(Trigger::TurnsTrue(condition.clone()));
+        let found = self.timeline.seek(Time::START, supervisor).and_then(|()| {
+            scan.begin(self.timeline.engine());
+            Ok(condition.holds(self.timeline.engine())
+                || scan.next_ever(&mut self.timeline, Time::NEVER, supervisor)?.is_some())
+        });
+        if found != Ok(true) {
+            self.timeline.return_to(anchor);
+        }
+        found
+    }
+
+    /// How far the program gets within `steps` past what is recorded. An endless loop ends it early.
+    pub fn foresee_end(&mut self, steps: u64, supervisor: &mut dyn Supervisor) -> Result<Time, Interrupted> {
+        self.timeline.excursion(|timeline| {
+            timeline.seek(timeline.branch().end, supervisor)?;
+            Scan::new([]).next_ever(timeline, timeline.now() + steps, supervisor)?;
+            Ok(timeline.now())
+        })
+    }
+}
+
+/// Goes back to where the present source operation began.
+pub(super) fn back_to_boundary(
+    timeline: &mut Timeline,
+    supervisor: &mut dyn Supervisor,
+) -> Result<(), Interrupted> {
+    let limit = timeline.now().earlier_by(MAX_OPERATION_STEPS);
+    while !timeline.engine().at_boundary() && timeline.now() > limit {
+        timeline.seek(timeline.now().earlier_by(1), supervisor)?;
+    }
+    Ok(())
+}
+
+fn forward(
+    timeline: &mut Timeline,
+    mut scan: Scan,
+    goal: &mut Goal,
+    supervisor: &mut dyn Supervisor,
+) -> Arrival {
+    let from = timeline.now();
+    if scan.has_watches() {
+        let _ = back_to_boundary(timeline, &mut Unattended);
+    }
+    scan.begin(timeline.engine());
+    while let Ok(Some(_)) = scan.next(timeline, from, &mut Unattended) {}
+    loop {
+        match scan.next_ever(timeline, Time::NEVER, supervisor) {
+            Ok(Some(hit)) if goal.is_met_by(&hit) => return Arrival::Arrived(hit.reasons),
+            Ok(Some(_)) => scan.depth_limit = goal.depth_limit,
+            Ok(None) => return Arrival::RanOut,
+            Err(Interrupted) if timeline.engine().at_boundary() => return Arrival::Interrupted,
+            Err(Interrupted) => {
+                // Finishes the operation, without passing over a stop at its end.
+                scan.depth_limit = Some(usize::MAX);
+                let last =
+                    scan.next(timeline, timeline.now() + MAX_OPERATION_STEPS, &mut Unattended).ok().flatten();
+                return last
+                    .filter(|hit| !hit.reasons.is_empty())
+                    .map_or(Arrival::Interrupted, |hit| Arrival::Arrived(hit.reasons));
+            }
+        }
+    }
+}
+
+fn backward(
+    timeline: &mut Timeline,
+    mut scan: Scan,
+    goal: &mut Goal,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Arrival, Interrupted> {
+    if timeline.now() == Time::START {
+        return Ok(Arrival::RanOut);
+    }
+    // Every hit after `end` has been seen.
+    let mut end = timeline.now().earlier_by(1);
+    let mut windows = Windows::before(end);
+    while end > Time::START {
+        timeline.seek(windows.next_start(timeline), supervisor)?;
+        while scan.has_watches() && !timeline.engine().at_boundary() && timeline.now() < end {
+            timeline.advance(timeline.now() + 1, Probe::None, supervisor)?;
+        }
+        let (mut covered_from, mut hits) = (timeline.now(), VecDeque::new());
+        scan.depth_limit = goal.depth_limit;
+        scan.begin(timeline.engine());
+        while let Some(hit) = scan.next(timeline, end, supervisor)? {
+            hits.push_back(hit);
+            if let Some(dropped) = (hits.len() > MAX_KEPT_HITS).then(|| hits.pop_front()).flatten() {
+                (covered_from, windows) = (dropped.time, Windows::before(dropped.time));
+            }
+        }
+        if let Some(hit) = hits.into_iter().rev().find(|hit| goal.is_met_by(hit)) {
+            timeline.seek(hit.time, supervisor)?;
+            return Ok(Arrival::Arrived(hit.reasons));
+        }
+        end = covered_from;
+    }
+    timeline.seek(Time::START, supervisor)?;
+    let start = Hit {
+        time: Time::START,
+        depth: timeline.engine().depth(),
+        reasons: scan.breakpoints_at(timeline.engine()),
+    };
+    Ok(if goal.is_met_by(&start) { Arrival::Arrived(start.reasons) } else { Arrival::RanOut })
+}

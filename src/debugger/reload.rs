@@ -1,0 +1,78 @@
+//! Carries breakpoints, watches and displays over to a new version of the program.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use similar::{DiffOp, TextDiff};
+
+use super::location::files_named;
+use super::{Debugger, Display, Launch, Location, Setup, Stop, Trigger};
+use crate::expr::Expr;
+use crate::machine::{Engine, Program};
+
+/// Past this, lines are matched more roughly.
+const DIFF_TIME: Duration = Duration::from_millis(50);
+
+impl Debugger {
+    /// Starts again with a new program. Returns what could not be carried over, and why.
+    pub fn reload(&mut self, program: Arc<Program>) -> Result<Vec<String>, String> {
+        let (old, engine) = (Arc::clone(&self.setup), program.boot());
+        let launch = Launch::new(program, old.launch.preparation.clone())?;
+        let mut setup =
+            Setup { last_stop: old.last_stop, last_display: old.last_display, ..Setup::new(launch) };
+        let mut losses = Vec::new();
+        let mut lose = |what: String, why: String| {
+            losses.push(format!("{what} is gone: {}", why.lines().next().unwrap_or_default()))
+        };
+        for stop in &old.stops {
+            match carry_over(&stop.trigger, &old.launch.program, &*engine) {
+                Ok(trigger) => setup.stops.push_back(Arc::new(Stop { trigger, ..Stop::clone(stop) })),
+                Err(why) => lose(stop.to_string(), why),
+            }
+        }
+        for Display { number, expr } in &old.displays {
+            match Expr::parse(expr.text(), engine.program()) {
+                Ok(expr) => setup.displays.push_back(Display { number: *number, expr }),
+                Err(why) => lose(format!("Display {number} of {}", expr.text()), why.into()),
+            }
+        }
+        old.marks
+            .iter()
+            .for_each(|mark| lose(format!("Mark {}", mark.name), "it belongs to the old program".into()));
+        self.adopt(Arc::new(setup));
+        Ok(losses)
+    }
+}
+
+fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<Trigger, String> {
+    let new = engine.program();
+    let rebind = |expr: &Expr| Expr::parse(expr.text(), new);
+    match trigger {
+        Trigger::At { location, condition, .. } => {
+            let location = match location {
+                Location::Line { file, line } => {
+                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)?
+                }
+                _ => location.clone(),
+            };
+            Trigger::at(location, condition.as_ref().map(rebind).transpose()?, new)
+        }
+        Trigger::TurnsTrue(expr) => Ok(Trigger::TurnsTrue(rebind(expr)?)),
+        Trigger::Changes(expr) => Ok(Trigger::Changes(rebind(expr)?)),
+        Trigger::Read { name, .. } => Trigger::read(name, engine),
+    }
+}
+
+/// Where a line has gone, when lines were added or removed above it.
+fn moved_line(file: Option<&str>, line: usize, old: &Program, new: &Program) -> usize {
+    let text =
+        |program: &Program| files_named(file, program).next().map(|id| Arc::clone(&program.sources[id].text));
+    let Some((before, after)) = text(old).zip(text(new)) else { return line };
+    let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&*before, &*after);
+    let moved = |op: &DiffOp| {
+        op.new_range().start
+            + (line - 1 - op.old_range().start).min(op.new_range().len().saturating_sub(1))
+            + 1
+    };
+    diff.ops().iter().find(|op| op.old_range().contains(&(line - 1))).map_or(line, moved)
+}

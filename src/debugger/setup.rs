@@ -1,0 +1,127 @@
+//! All that the user has set up, as one persistent value.
+
+use std::sync::Arc;
+
+use super::{Launch, Stop, Trigger};
+use crate::expr::Expr;
+use crate::machine::Time;
+use crate::machine::persistent::Vector;
+use crate::timeline::{Branch, Interrupted, Supervisor, Timeline};
+
+/// The number by which the user knows a stop or a display. Each kind counts from 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Number(pub u32);
+
+impl std::fmt::Display for Number {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Number {
+    fn advance(&mut self) -> Self {
+        self.0 = self.0.saturating_add(1);
+        *self
+    }
+}
+
+#[derive(Clone)]
+pub struct Display {
+    pub number: Number,
+    pub expr: Expr,
+}
+
+/// A named moment. It keeps its own branch, so later edits do not change it.
+#[derive(Clone)]
+pub struct Mark {
+    pub name: String,
+    pub time: Time,
+    pub branch: Branch,
+}
+
+impl Mark {
+    pub fn is_on(&self, branch: &Branch) -> bool {
+        let earlier_edits = self.branch.edits.iter().filter(|edit| edit.time <= self.time).count();
+        branch.edits.starts_with(self.branch.edits.stamp_of_first(earlier_edits))
+            && branch.edits.get(earlier_edits).is_none_or(|next| next.time > self.time)
+            && branch.input.starts_with(self.branch.input.stamp())
+    }
+
+    pub(super) fn visit(
+        &self,
+        timeline: &mut Timeline,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<(), Interrupted> {
+        if timeline.branch().continues(&self.branch) {
+            timeline.seek(self.time, supervisor)
+        } else {
+            timeline.switch(self.branch.clone(), self.time, supervisor)
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Setup {
+    pub launch: Arc<Launch>,
+    pub stops: Vector<Arc<Stop>>,
+    pub displays: Vector<Display>,
+    pub marks: Vector<Arc<Mark>>,
+    pub last_stop: Number,
+    pub last_display: Number,
+}
+
+fn without<T: Clone>(items: &Vector<T>, is_gone: impl Fn(&T) -> bool) -> Vector<T> {
+    items.iter().filter(|item| !is_gone(item)).cloned().collect()
+}
+
+impl Setup {
+    pub fn new(launch: Launch) -> Self {
+        let (stops, displays, marks, last_stop, last_display) = Default::default();
+        Self { launch: Arc::new(launch), stops, displays, marks, last_stop, last_display }
+    }
+
+    pub fn stop(&self, number: Number) -> Option<&Stop> {
+        self.stops.iter().map(|stop| &**stop).find(|stop| stop.number == number)
+    }
+
+    pub fn add_stop(&mut self, trigger: Trigger, temporary: bool) -> Arc<Stop> {
+        let stop = Arc::new(Stop { number: self.last_stop.advance(), trigger, enabled: true, temporary });
+        self.stops.push_back(Arc::clone(&stop));
+        stop
+    }
+
+    pub fn remove_stops(&mut self, numbers: &[Number]) {
+        self.stops = without(&self.stops, |stop| numbers.contains(&stop.number));
+    }
+
+    pub fn enable_stops(&mut self, numbers: &[Number], enabled: bool) {
+        let updated = |stop: &Arc<Stop>| {
+            if numbers.contains(&stop.number) {
+                Arc::new(Stop { enabled, ..Stop::clone(stop) })
+            } else {
+                Arc::clone(stop)
+            }
+        };
+        self.stops = self.stops.iter().map(updated).collect();
+    }
+
+    pub fn add_display(&mut self, expr: Expr) -> Display {
+        let display = Display { number: self.last_display.advance(), expr };
+        self.displays.push_back(display.clone());
+        display
+    }
+
+    pub fn remove_displays(&mut self, numbers: &[Number]) {
+        self.displays = without(&self.displays, |display| numbers.contains(&display.number));
+    }
+
+    pub fn mark(&self, name: &str) -> Option<Arc<Mark>> {
+        self.marks.iter().find(|mark| mark.name == name).cloned()
+    }
+
+    /// Replaces any mark of the same name.
+    pub fn add_mark(&mut self, mark: Mark) {
+        self.marks = without(&self.marks, |other| other.name == mark.name);
+        self.marks.push_back(Arc::new(mark));
+    }
+}

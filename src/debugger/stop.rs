@@ -1,0 +1,95 @@
+//! Breakpoints and watches.
+
+use std::sync::Arc;
+
+use super::{Location, Number};
+use crate::expr::Expr;
+use crate::machine::{Address, Engine, Place, Program};
+
+#[derive(Clone)]
+pub struct Stop {
+    pub number: Number,
+    pub trigger: Trigger,
+    pub enabled: bool,
+    /// Whether it is deleted when it is hit.
+    pub temporary: bool,
+}
+
+impl Stop {
+    /// The number of a stop that the debugger makes for one command.
+    pub(super) const UNLISTED: Number = Number(0);
+
+    pub(super) fn unlisted(trigger: Trigger) -> Arc<Self> {
+        Arc::new(Self { number: Self::UNLISTED, trigger, enabled: true, temporary: false })
+    }
+}
+
+#[derive(Clone)]
+pub enum Trigger {
+    /// One of these sorted addresses is next, and the condition holds.
+    At {
+        location: Location,
+        addresses: Arc<[Address]>,
+        condition: Option<Expr>,
+    },
+    TurnsTrue(Expr),
+    Changes(Expr),
+    /// A cell is read. `name` is an expression for it that does not depend on the time.
+    Read {
+        name: String,
+        cell: Place,
+    },
+}
+
+impl Trigger {
+    pub fn at(location: Location, condition: Option<Expr>, program: &Program) -> Result<Self, String> {
+        Ok(Self::At { addresses: location.addresses(program)?.into(), location, condition })
+    }
+
+    pub fn read(text: &str, engine: &dyn Engine) -> Result<Self, String> {
+        match Expr::parse(text, engine.program())?.place(engine)? {
+            cell @ Place::Cell(_) => Ok(Self::Read { name: engine.place_name(cell), cell }),
+            _ => Err("`rwatch` takes a memory cell, such as `@9`".into()),
+        }
+    }
+
+    pub fn expression(&self) -> Option<&Expr> {
+        match self {
+            Self::At { condition, .. } => condition.as_ref(),
+            Self::TurnsTrue(expr) | Self::Changes(expr) => Some(expr),
+            Self::Read { .. } => None,
+        }
+    }
+
+    pub fn addresses(&self) -> &[Address] {
+        if let Self::At { addresses, .. } = self { addresses } else { &[] }
+    }
+
+    /// Whether it is a breakpoint that stops the machine as it stands.
+    pub fn fires_at(&self, engine: &dyn Engine) -> bool {
+        let core = engine.core();
+        self.is_at(core.pc)
+            && !core.halted
+            && self.expression().is_none_or(|condition| condition.holds(engine))
+    }
+
+    pub fn is_at(&self, address: Address) -> bool {
+        self.addresses().binary_search(&address).is_ok()
+    }
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (number, kind) =
+            (self.number, if self.temporary { "Temporary breakpoint" } else { "Breakpoint" });
+        match &self.trigger {
+            Trigger::At { location, condition: None, .. } => write!(f, "{kind} {number} at {location}"),
+            Trigger::At { location, condition: Some(expr), .. } => {
+                write!(f, "{kind} {number} at {location} if {}", expr.text())
+            }
+            Trigger::TurnsTrue(expr) => write!(f, "{kind} {number} where {} turns true", expr.text()),
+            Trigger::Changes(expr) => write!(f, "Watch {number} on {}", expr.text()),
+            Trigger::Read { name, .. } => write!(f, "Watch {number} on reads of {name}"),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! What one source operation does, found by running it under a journal.
+
+use std::collections::HashMap;
+
+use super::Debugger;
+use super::movement::{MAX_OPERATION_STEPS, back_to_boundary};
+use crate::machine::{Address, Event, Journal, Place, Probe, Purpose, Time, Value, Write};
+use crate::timeline::{Interrupted, Status, Supervisor, Timeline, Unattended};
+
+/// A value that an operation took from outside itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Operand {
+    pub place: Place,
+    pub value: Value,
+    pub purpose: Purpose,
+}
+
+/// What a written value was made from.
+#[derive(Clone, Default)]
+pub struct Ingredients {
+    pub operands: Vec<Operand>,
+    pub input: bool,
+}
+
+pub struct Trace {
+    /// When the operation was next.
+    pub time: Time,
+    pub address: Address,
+    pub text: String,
+    /// The height of the operand stack before it and after it.
+    pub operand_counts: (usize, usize),
+    /// Where the program went next.
+    pub next: Address,
+    /// How the program stood after it.
+    pub status: Status,
+    events: Vec<Event>,
+}
+
+impl Trace {
+    /// Traces from now to the next boundary, or to `horizon` if that comes first.
+    fn from_here(
+        timeline: &mut Timeline,
+        horizon: Time,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Self, Interrupted> {
+        let engine = timeline.engine();
+        let (time, address, operands_before) =
+            (engine.now(), engine.visible_address(engine.pc()), engine.operand_count());
+        let (text, mut journal) = (engine.code_text(address), Journal::default());
+        while timeline.now() < horizon.min(time + MAX_OPERATION_STEPS) {
+            let stuck = timeline.advance(timeline.now() + 1, Probe::Journal(&mut journal), supervisor)?.stuck;
+            if stuck || timeline.now() > time && timeline.engine().at_boundary() {
+                break;
+            }
+        }
+        let events =
+            journal.steps().flat_map(|step| step.events.iter().copied().chain([Event::Separator])).collect();
+        let (engine, status) = (timeline.engine(), timeline.status());
+        Ok(Self {
+            time,
+            address,
+            text,
+            operand_counts: (operands_before, engine.operand_count()),
+            next: engine.pc(),
+            status,
+            events,
+        })
+    }
+
+    /// Traces the operation that the instruction at `time` belongs to, as far as it had got at `horizon`.
+    pub(super) fn around(
+        time: Time,
+        horizon: Time,
+        timeline: &mut Timeline,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Self, Interrupted> {
+        timeline.seek(time, supervisor)?;
+        back_to_boundary(timeline, supervisor)?;
+        // Far from any boundary, the instruction stands for itself.
+        if !timeline.engine().at_boundary() || time - timeline.now() >= MAX_OPERATION_STEPS {
+            timeline.seek(time, supervisor)?;
+        }
+        Self::from_here(timeline, horizon, supervisor)
+    }
+
+    /// Each place that it wrote, once, with its values before and after the whole operation.
+    pub fn writes(&self) -> Vec<Write> {
+        let (mut writes, mut index_of) = (Vec::<Write>::new(), HashMap::new());
+        for event in &self.events {
+            if let Event::Write(write) = *event {
+                match *index_of.entry(write.place).or_insert(writes.len()) {
+                    index if index < writes.len() => writes[index].new = write.new,
+                    _ => writes.push(write),
+                }
+            }
+        }
+        writes
+    }
+
+    /// Each value that it read and had not written itself, once.
+    pub fn operands(&self) -> Vec<Operand> {
+        let mut seen = std::collections::HashSet::new();
+        let fresh = |event: &Event| match *event {
+            Event::Read { place, value, purpose } => {
+                seen.insert(place).then_some(Operand { place, value, purpose })
+            }
+            Event::Write(write) => {
+                seen.insert(write.place);
+                None
+            }
+            _ => None,
+        };
+        self.events.iter().filter_map(fresh).collect()
+    }
+
+    /// Whether it jumped, if it is a branch.
+    pub fn branch(&self) -> Option<bool> {
+        self.events
+            .iter()
+            .find_map(|event| if let Event::Branch { taken } = event { Some(*taken) } else { None })
+    }
+
+    /// What its last write to a place was made from, looking through its own intermediate results.
+    pub(super) fn ingredients(&self, wanted: Place) -> Ingredients {
+        // For each place written so far, what its present value and the one before were made from.
+        let mut made: HashMap<Place, (Ingredients, Option<Ingredients>)> = HashMap::new();
+        let mut current = Ingredients::default();
+        for event in &self.events {
+            match *event {
+                Event::Read { purpose: Purpose::Decision | Purpose::Output, .. } => {}
+                Event::Read { place, value, purpose } => {
+                    match made.get(&place).and_then(|(now, before)| {
+                        if purpose == Purpose::Swap { before.as_ref() } else { Some(now) }
+                    }) {
+                        Some(inner) => {
+                            current.operands.extend(&inner.operands);
+                            current.input |= inner.input;
+                        }
+                        None => current.operands.push(Operand { place, value, purpose }),
+                    }
+                }
+                Event::Input => current.input = true,
+                Event::Write(write) => {
+                    let before = made.remove(&write.place).map(|(before, _)| before);
+                    made.insert(write.place, (current.clone(), before));
+                }
+                Event::Separator => current = Ingredients::default(),
+                Event::Branch { .. } | Event::Call(_) | Event::Return => {}
+            }
+        }
+        let (mut ingredients, _) = made.remove(&wanted).unwrap_or_default();
+        let mut seen = std::collections::HashSet::new();
+        ingredients.operands.sort_by_key(|operand| operand.purpose == Purpose::Address);
+        ingredients.operands.retain(|operand| seen.insert(operand.place));
+        ingredients
+    }
+}
+
+impl Debugger {
+    /// What the next operation will do. The machine stays where it is.
+    pub fn preview(&mut self) -> Option<Trace> {
+        let halted = self.engine().core().halted;
+        (!halted).then(|| {
+            self.timeline.excursion(|timeline| Trace::from_here(timeline, Time::NEVER, &mut Unattended)).ok()
+        })?
+    }
+}

@@ -1,0 +1,151 @@
+//! The debugger's expressions: C's operators over registers, cells and the program's symbols.
+
+mod assign;
+mod bind;
+mod evaluate;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use assign::{assignment, assignment_of, split_assignment};
+pub use bind::names;
+pub use evaluate::Needs;
+use unicode_width::UnicodeWidthStr;
+
+use crate::machine::{Program, Register, Value};
+use crate::source::formula::{self, Binary, Mistake, Unary};
+use crate::source::wording::printable;
+
+/// An expression whose names have been looked up in one program.
+#[derive(Clone)]
+pub struct Expr {
+    text: Arc<str>,
+    root: Arc<Node>,
+}
+
+struct Node {
+    at: Range<usize>,
+    kind: Kind,
+}
+
+enum Kind {
+    Constant(Value),
+    Register(Register),
+    Counter(Counter),
+    Cell(Box<Node>),
+    /// An entry of the operand stack, counted from the top.
+    Slot(Box<Node>),
+    Signed(Box<Node>),
+    Unsigned(Box<Node>),
+    Unary(Unary, Box<Node>),
+    Binary(Binary, Box<[Node; 2]>),
+    /// `==` or `!=` at the machine's word width.
+    SameWord(Binary, Box<[Node; 2]>),
+    Choice(Box<[Node; 3]>),
+}
+
+/// A number that is not one of the machine's words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Counter {
+    Pc,
+    Time,
+    Depth,
+    Operands,
+}
+
+impl Node {
+    fn contains(&self, wanted: &impl Fn(&Kind) -> bool) -> bool {
+        let children: &[Node] = match &self.kind {
+            Kind::Constant(_) | Kind::Register(_) | Kind::Counter(_) => &[],
+            Kind::Cell(node)
+            | Kind::Slot(node)
+            | Kind::Signed(node)
+            | Kind::Unsigned(node)
+            | Kind::Unary(_, node) => std::slice::from_ref(node),
+            Kind::Binary(_, sides) | Kind::SameWord(_, sides) => &**sides,
+            Kind::Choice(parts) => &**parts,
+        };
+        wanted(&self.kind) || children.iter().any(|child| child.contains(wanted))
+    }
+}
+
+/// What is wrong with an expression, and where.
+#[derive(Debug)]
+pub struct ExprError {
+    pub text: Arc<str>,
+    pub mistake: Mistake,
+}
+
+impl std::fmt::Display for ExprError {
+    /// The message, then the expression with a caret under the culprit.
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        const CONTEXT_BYTES: usize = 60;
+        let (text, at) = (&*self.text, &self.mistake.at);
+        let edges = [
+            at.start.saturating_sub(CONTEXT_BYTES),
+            at.start,
+            at.end.min(at.start + CONTEXT_BYTES),
+            at.start + 2 * CONTEXT_BYTES,
+        ];
+        let edges = edges.map(|offset| text.floor_char_boundary(offset));
+        let [before, culprit, after] = [0, 1, 2]
+            .map(|part| printable(&text[edges[part]..edges[part + 1].max(edges[part])]).replace('\t', " "));
+        let (indent, carets) = (" ".repeat(before.width()), "^".repeat(culprit.width().max(1)));
+        write!(f, "{}\n  {before}{culprit}{after}\n  {indent}{carets}", self.mistake.message)
+    }
+}
+
+impl From<ExprError> for String {
+    fn from(error: ExprError) -> Self {
+        error.to_string()
+    }
+}
+
+impl Expr {
+    pub fn parse(text: &str, program: &Program) -> Result<Self, ExprError> {
+        let text: Arc<str> = text.trim().into();
+        match formula::parse(&text).and_then(|formula| bind::bind(&formula, &text, program)) {
+            Ok(root) => Ok(Self { text, root: Arc::new(root) }),
+            Err(mistake) => Err(ExprError { text, mistake }),
+        }
+    }
+
+    /// Parses the expression that a text starts with, and returns the rest.
+    pub fn parse_start<'a>(text: &'a str, program: &Program) -> Result<(Self, &'a str), ExprError> {
+        let (_, end) =
+            formula::parse_start(text).map_err(|mistake| ExprError { text: text.into(), mistake })?;
+        Ok((Self::parse(&text[..end], program)?, text[end..].trim()))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn is_constant(&self) -> bool {
+        !self.root.contains(&|kind| {
+            matches!(kind, Kind::Register(_) | Kind::Counter(_) | Kind::Cell(_) | Kind::Slot(_))
+        })
+    }
+
+    /// Whether it can differ between two times at which the machine is in the same state.
+    pub fn depends_on_history(&self) -> bool {
+        self.root.contains(&|kind| matches!(kind, Kind::Counter(Counter::Time | Counter::Depth)))
+    }
+
+    /// Whether its value is a word of the machine, rather than a truth value or a count.
+    pub fn is_word(&self, program: &Program) -> bool {
+        use Binary::{And, AtLeast, AtMost, Equal, Greater, Less, Or, Unequal};
+        match self.root.kind {
+            Kind::Register(register) => program.architecture.flag_in(register).is_none(),
+            Kind::Counter(_) | Kind::SameWord(..) | Kind::Unary(Unary::Not, _) => false,
+            Kind::Binary(operator, _) => {
+                !matches!(operator, And | Or | Equal | Unequal | Less | AtMost | Greater | AtLeast)
+            }
+            _ => true,
+        }
+    }
+
+    fn error(&self, at: &Range<usize>, message: impl Into<String>) -> ExprError {
+        ExprError { text: Arc::clone(&self.text), mistake: Mistake::new(at, message) }
+    }
+}

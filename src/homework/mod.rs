@@ -1,0 +1,56 @@
+//! Tools for homework: the bug finder, the test runner and saved recordings.
+
+pub mod grading;
+mod lint;
+pub mod recording;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use lint::find_bugs;
+
+use crate::command::Services;
+use crate::debugger::Debugger;
+use crate::isa::{self, Form, Request};
+use crate::machine::{Finding, Program, Time};
+use crate::source::{Disk, Files};
+use crate::timeline::{Interrupted, Supervisor, Timeline};
+
+/// The commands' way to files and to the bug finder.
+pub struct Toolbox {
+    /// Where the program came from, if not from files that can be read again.
+    pub fixed_source: Option<&'static str>,
+}
+
+impl Services for Toolbox {
+    fn reload(&mut self, old: &Program) -> Result<Arc<Program>, String> {
+        if let Some(source) = self.fixed_source {
+            return Err(format!("this program came from {source}, so there is no file to read again"));
+        }
+        let (path, files) = (&old.recipe.main, &Disk::default());
+        let bytes = files.read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let form = if old.has_source() { Form::Source } else { Form::MachineCode };
+        let request = Request {
+            path,
+            bytes,
+            isa: isa::by_name(old.architecture.name),
+            form,
+            options: &old.recipe.options,
+            files,
+        };
+        isa::load(request).map_err(|error| anstream::adapter::strip_str(&error.render()).to_string())
+    }
+
+    fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), String> {
+        recording::save(debugger, path)
+    }
+
+    fn find_bugs(
+        &mut self,
+        timeline: &mut Timeline,
+        end: Time,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Vec<Finding>, Interrupted> {
+        find_bugs(timeline, end, supervisor)
+    }
+}

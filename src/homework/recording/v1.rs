@@ -1,0 +1,159 @@
+//! Version 1 of the recording format. Files of this shape exist, and their checksums depend on the
+//! names and order of these fields, so nothing here may change. A new version gets a new module.
+
+use serde::{Deserialize, Serialize};
+
+use crate::machine::FaultKind;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Recording {
+    pub isa: String,
+    pub main: String,
+    pub machine_code: bool,
+    pub files: Vec<File>,
+    pub options: Options,
+    pub start: Start,
+    pub timelines: Vec<Timeline>,
+    pub present: Moment,
+    pub marks: Vec<Mark>,
+    pub stops: Vec<Stop>,
+    pub last_stop: u32,
+    pub displays: Vec<Display>,
+    pub last_display: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct File {
+    pub path: String,
+    pub content: Content,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Content {
+    Text(String),
+    Hex(String),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Options {
+    pub memory: Option<u32>,
+    pub big_stack: bool,
+    pub include_folders: Vec<String>,
+    pub warn_octal_off: bool,
+    pub warn_return_off: bool,
+}
+
+/// What every timeline starts with.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Start {
+    pub set: Vec<String>,
+    pub call: Option<String>,
+    pub input: Option<String>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Timeline {
+    pub edits: Vec<Edit>,
+    /// Typed input. `None` ends it.
+    pub input: Vec<Option<String>>,
+    pub end: u64,
+    pub blocked: Option<Blocked>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Edit {
+    pub time: u64,
+    pub action: Action,
+    /// Kept so that `why` and `history` need not replay a timeline to know them.
+    pub writes: Vec<Write>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    Set(Place, i64),
+    Goto(u32),
+    Execute(String),
+    Call(u32),
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Write {
+    pub place: Place,
+    pub old: Option<i64>,
+    pub new: i64,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Place {
+    /// A register or a flag, as in an expression.
+    Register(String),
+    Cell(u32),
+    /// Counted from the bottom of the operand stack.
+    Slot(u32),
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Blocked {
+    Fault(FaultKind, String),
+    Input,
+    Forever,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Moment {
+    pub timeline: usize,
+    pub time: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mark {
+    pub name: String,
+    pub at: Moment,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stop {
+    pub number: u32,
+    pub enabled: bool,
+    pub temporary: bool,
+    pub trigger: Trigger,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Trigger {
+    Break { location: Location, condition: Option<String> },
+    BreakIf(String),
+    Watch(String),
+    Rwatch(String),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Location {
+    Line { file: Option<String>, line: usize },
+    Label(String),
+    Address(u32),
+    Operation(String),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Display {
+    pub number: u32,
+    pub expression: String,
+}

@@ -1,0 +1,254 @@
+//! A program while it is being assembled, and the errors that all assemblers share.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::tokens::Token;
+use crate::machine::{
+    Address, Architecture, DebugOps, Image, Listing, Operation, Options, Program, Register,
+};
+use crate::machine::{Symbol, SymbolKind, Symbols, Value};
+use crate::source::wording::{did_you_mean, quoted, series};
+use crate::source::{
+    Archive, Diagnostic, Diagnostics, FileId, Files, ReadError, Sources, Span, literal, look_alike,
+};
+
+/// Lines are parsed one at a time, so this bounds the parser's memory.
+const MAX_LINE_BYTES: usize = 1 << 20;
+/// Looking for near misses is slow, and pointless for errors that are not shown.
+const MAX_SUGGESTIONS: usize = 200;
+
+pub struct Assembly<'a> {
+    pub architecture: &'static Architecture,
+    pub options: &'a Options,
+    pub main: &'a Path,
+    files: &'a dyn Files,
+    /// Every file that was read.
+    pub archive: Archive,
+    pub sources: Sources,
+    pub listing: Listing,
+    pub symbols: Symbols,
+    pub image: Image,
+    pub diagnostics: Diagnostics,
+    /// The registers to show. Left empty, all are.
+    pub shown_registers: BTreeSet<Register>,
+    /// Where the code starts, for operations that the user typed.
+    pub snippet_at: Option<Address>,
+    overflowed: bool,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(
+        architecture: &'static Architecture,
+        options: &'a Options,
+        main: &'a Path,
+        files: &'a dyn Files,
+    ) -> Self {
+        Self {
+            architecture,
+            options,
+            main,
+            files,
+            archive: Archive::default(),
+            sources: Sources::default(),
+            listing: Listing::default(),
+            symbols: Symbols::default(),
+            image: Image::default(),
+            diagnostics: Diagnostics::default(),
+            shown_registers: BTreeSet::new(),
+            snippet_at: None,
+            overflowed: false,
+        }
+    }
+
+    /// Assembles operations that the user typed. They see the program's symbols and no files.
+    pub fn snippet<T>(
+        text: &str,
+        program: &Program,
+        here: Address,
+        assemble: fn(&mut Assembly) -> T,
+    ) -> Result<T, String> {
+        let (options, no_files) =
+            (Options { debug_ops: DebugOps::Run, ..program.recipe.options.clone() }, Archive::default());
+        let mut assembly = Assembly::new(program.architecture, &options, Path::new(""), &no_files);
+        assembly.symbols = program.symbols.clone();
+        assembly.snippet_at = Some(here);
+        assembly.sources.add(String::new(), text.into());
+        let result = assemble(&mut assembly);
+        assembly.diagnostics.sort();
+        let defines = assembly.symbols.iter().count() > program.symbols.iter().count();
+        match assembly.diagnostics.iter().next() {
+            Some(first) if assembly.diagnostics.errors() > 0 => Err(first.summary()),
+            _ if defines || !assembly.image.data.is_empty() => {
+                Err("labels and data belong in the program's file".into())
+            }
+            _ if assembly.listing.operations().is_empty() => Err("there is no operation in that".into()),
+            _ => Ok(result),
+        }
+    }
+
+    pub fn read(&mut self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
+        let bytes = self.archive.read(path).or_else(|_| self.files.read(path))?;
+        self.archive.0.insert(path.to_owned(), Arc::clone(&bytes));
+        Ok(bytes)
+    }
+
+    /// Whether every line of a file is within the limit. If not, that is reported.
+    pub fn lines_fit(&mut self, file: FileId) -> bool {
+        let source = &self.sources[file];
+        let long = (1..=source.line_count())
+            .map(|line| source.line_bytes(line))
+            .find(|bytes| bytes.len() > MAX_LINE_BYTES);
+        let Some(bytes) = long else { return true };
+        let message = format!("this line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
+        self.diagnostics.push(Diagnostic::error("limit", Span::new(file, bytes), message));
+        false
+    }
+
+    /// Calls `assemble` with each line of the main file. In what the user types, `;` ends a line.
+    pub fn each_line(&mut self, mut assemble: impl FnMut(&mut Self, &str, Span)) {
+        if self.lines_fit(FileId::MAIN) {
+            let (text, mut start) = (Arc::clone(&self.sources[FileId::MAIN].text), 0);
+            for line in text.split(if self.snippet_at.is_some() { ';' } else { '\n' }) {
+                if !line.is_empty() {
+                    assemble(self, line, Span::new(FileId::MAIN, start..start + line.len()));
+                }
+                start += line.len() + 1;
+            }
+        }
+    }
+
+    /// Reports a problem, unless a typographic character in the culprit explains it better.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let odd = diagnostic.span.and_then(|span| Some((span, look_alike(self.sources.text(span))?)));
+        self.diagnostics.push(match odd {
+            Some((span, odd)) => {
+                let character = span.part(odd.offset..odd.offset + odd.found.len_utf8());
+                Diagnostic::error("typographic-character", character, odd.message()).help(odd.help())
+            }
+            None => diagnostic,
+        });
+    }
+
+    pub fn add_operation(&mut self, address: Address, size: u32, span: Span) {
+        self.listing.add(Operation { address, size, span });
+    }
+
+    pub fn define(&mut self, name: &str, span: Span, kind: SymbolKind, value: Value) {
+        if let Err(earlier) =
+            self.symbols.define(Symbol { name: name.to_owned(), kind, value, span: Some(span) })
+        {
+            let first =
+                earlier.span.filter(|_| self.snippet_at.is_none()).map(|span| self.sources.position(span));
+            let help =
+                first.map(|at| format!("the first is on {}; rename one of them", self.sources.describe(at)));
+            self.report(
+                Diagnostic::error("duplicate-symbol", span, format!("{} is defined twice", quoted(name)))
+                    .help(help),
+            );
+        }
+    }
+
+    pub fn suggest<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>) -> Option<String> {
+        (self.diagnostics.total() < MAX_SUGGESTIONS).then(|| did_you_mean(name, known)).flatten()
+    }
+
+    /// The value of a label. `definition` is how one would be defined, with `NAME` for its name.
+    pub fn resolve(&mut self, name: &str, span: Span, definition: &str) -> Option<Value> {
+        let value = self.symbols.get(name).map(|symbol| symbol.value);
+        if value.is_none() {
+            self.report(self.undefined(name, span, definition));
+        }
+        value
+    }
+
+    pub fn undefined(&self, name: &str, span: Span, definition: &str) -> Diagnostic {
+        let define = || format!("define it with {}", quoted(&definition.replace("NAME", name)));
+        let help = self.suggest(name, self.symbols.names()).unwrap_or_else(define);
+        Diagnostic::error("undefined-symbol", span, format!("{} is not defined", quoted(name))).help(help)
+    }
+
+    /// `advice` pairs names that students bring from elsewhere, split by spaces, with what to do here.
+    pub fn unknown_operation(&self, name: &str, span: Span, advice: &[(&str, &str)]) -> Diagnostic {
+        let (title, isa) = (self.architecture.title, self.architecture.name);
+        let known = || {
+            advice.iter().find(|(names, _)| names.split(' ').any(|known| known.eq_ignore_ascii_case(name)))
+        };
+        let foreign = || {
+            let owners = super::ALL
+                .iter()
+                .filter(|other| other.name() != isa && other.architecture.operation(name).is_some());
+            let owners = series(owners.map(|other| other.architecture.title), "and");
+            (!owners.is_empty())
+                .then(|| format!("it belongs to {owners}; `stepback doc {isa}` lists what {title} has"))
+        };
+        let help = || {
+            (known().map(|(_, advice)| (*advice).to_owned()))
+                .or_else(|| self.comment_advice(name))
+                .or_else(foreign)
+                .or_else(|| did_you_mean(name, self.architecture.operation_names()))
+                .unwrap_or_else(|| format!("`stepback doc {isa}` lists the operations"))
+        };
+        let error = Diagnostic::error(
+            "unknown-operation",
+            span,
+            format!("{title} has no operation {}", quoted(name)),
+        );
+        error.help((self.diagnostics.total() < MAX_SUGGESTIONS).then(help))
+    }
+
+    /// Advice for text that looks like another language's comment.
+    pub fn comment_advice(&self, text: &str) -> Option<String> {
+        let is_immediate = text.strip_prefix('#').is_some_and(|number| literal::integer(number).is_some());
+        let is_comment =
+            ["//", "/*", "#", ";", "--"].iter().any(|marker| text.starts_with(marker)) && !is_immediate;
+        is_comment.then(|| format!("comments start with `{}` here", self.architecture.line_comment))
+    }
+
+    /// Checks that a number is in range. `what` is such as "the operand of `ldc`".
+    pub fn in_range(
+        &mut self,
+        value: i128,
+        range: RangeInclusive<Value>,
+        span: Span,
+        what: &str,
+    ) -> Option<Value> {
+        let fitting = Value::try_from(value).ok().filter(|value| range.contains(value));
+        if fitting.is_none() {
+            let text = self.sources.text(span);
+            let as_written = literal::integer(text.trim_start_matches('#')).is_some();
+            let culprit =
+                if as_written { quoted(text) } else { format!("{}, which is {value},", quoted(text)) };
+            let help = format!("{what} must be from {} to {}", range.start(), range.end());
+            self.report(
+                Diagnostic::error("out-of-range", span, format!("{culprit} is out of range")).help(help),
+            );
+        }
+        fitting
+    }
+
+    /// Reads a token that should be a number in range.
+    pub fn number<R>(&mut self, token: &Token<R>, range: RangeInclusive<Value>, what: &str) -> Option<Value> {
+        let Some(value) = literal::integer(token.text) else {
+            let error = Diagnostic::error(
+                "bad-number",
+                token.span,
+                format!("{} is not a number", quoted(token.text)),
+            );
+            self.report(error.hint("write a whole number such as `42`, `0x2a` or `0b101010`"));
+            return None;
+        };
+        self.in_range(value, range, token.span, what)
+    }
+
+    /// Reports, once, that the program has outgrown the machine.
+    pub fn too_large(&mut self, span: impl Into<Option<Span>>, limit: &str) {
+        if !std::mem::replace(&mut self.overflowed, true) {
+            let error = Diagnostic::error("too-large", span, "the program does not fit in the machine");
+            self.diagnostics
+                .push_front(error.help(format!("{} has room for {limit}", self.architecture.title)));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Constant C expressions, in `#if` and in arguments.
+
+use std::ops::Range;
+
+use crate::machine::Value;
+use crate::source::formula::{Formula, Mistake, Shape};
+use crate::source::literal;
+use crate::source::wording::quoted;
+
+/// Gives the value of a name that stands at some bytes.
+pub type Lookup<'a> = dyn FnMut(&str, &Range<usize>) -> Result<Value, Mistake> + 'a;
+
+/// Whether C reads this number as octal.
+pub fn is_octal(text: &str) -> bool {
+    text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn number(text: &str) -> Result<Value, String> {
+    let text = text.trim_end_matches(['u', 'U', 'l', 'L']);
+    let value = if is_octal(text) { literal::integer(&format!("0o{text}")) } else { literal::integer(text) };
+    let why = if is_octal(text) { "; a leading 0 makes it octal, which has no digits 8 and 9" } else { "" };
+    let value = value.ok_or_else(|| format!("{} is not a whole number{why}", quoted(text)))?;
+    value.try_into().map_err(|_| format!("{} is far too large", quoted(text)))
+}
+
+pub fn evaluate(formula: &Formula, lookup: &mut Lookup) -> Result<Value, Mistake> {
+    let mistake = |message: &str| Mistake::new(&formula.at, message);
+    match &formula.shape {
+        Shape::Number(text) => number(text).map_err(|message| mistake(&message)),
+        Shape::Character(character) => Ok(u32::from(*character).into()),
+        Shape::Name(name) => lookup(name, &formula.at),
+        Shape::Unary(operator, operand) => operator.apply(evaluate(operand, lookup)?).map_err(mistake),
+        Shape::Binary(operator, sides) => {
+            let left = evaluate(&sides[0], lookup)?;
+            match operator.short_circuit(left) {
+                Some(value) => Ok(value),
+                None => operator.apply(left, evaluate(&sides[1], lookup)?).map_err(mistake),
+            }
+        }
+        Shape::Choice(parts) => {
+            let chosen = if evaluate(&parts[0], lookup)? != 0 { 1 } else { 2 };
+            evaluate(&parts[chosen], lookup)
+        }
+        Shape::Cell(_) => Err(mistake("HERA writes a label without `@`")),
+        Shape::QuotedName(_) | Shape::Call(..) | Shape::Index(..) => {
+            Err(mistake("this is not a constant expression"))
+        }
+    }
+}

@@ -1,0 +1,380 @@
+//! What HERA's instructions do.
+
+use super::debug_print::DebugPrint;
+use super::encoding::{self, Decoded};
+use super::library::{self, Convention};
+use super::table::Op;
+use super::{
+    CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, assemble, lint,
+};
+use crate::isa::Assembly;
+use crate::machine::Purpose::{Address as Addressing, Data, Decision};
+use crate::machine::{
+    self, Address, Blocked, Check, FaultKind, Flow, Instruction, Machine, Memory, Observer,
+};
+use crate::machine::{Outcome, Program, Register, Snippet};
+
+pub type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
+
+#[derive(Default)]
+pub struct Hera {
+    pub code: Vec<Decoded>,
+    pub prints: Vec<DebugPrint>,
+    pub convention: Convention,
+    /// For each instruction, the register that its pseudo-operation uses without naming it.
+    pub scratch: Vec<Option<Register>>,
+    pub data_start: u16,
+    pub warns_of_wrong_return: bool,
+}
+
+impl Machine for Hera {
+    type Word = u16;
+    type Instruction = Decoded;
+    type Devices = ();
+
+    const ZERO_REGISTER: Option<Register> = Some(R0);
+
+    #[inline(always)]
+    fn fetch(&self, _: &Memory<u16>, pc: Address) -> Option<Decoded> {
+        self.code.get(pc.index()).copied()
+    }
+
+    #[inline(always)]
+    fn execute<O: Observer>(&self, instruction: Decoded, mut cpu: Cpu<O>) -> Outcome {
+        let Decoded { op, d, a, b, n, .. } = instruction;
+        let cpu = &mut cpu;
+        match op {
+            Op::SetLo => self.write(cpu, d, n),
+            Op::SetHi => {
+                let low = cpu.get(d, Data) & 0xff;
+                self.write(cpu, d, n << 8 | low)
+            }
+            Op::And => self.logic(cpu, instruction, |x, y| x & y),
+            Op::Or => self.logic(cpu, instruction, |x, y| x | y),
+            Op::Xor => self.logic(cpu, instruction, |x, y| x ^ y),
+            Op::Add => {
+                let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, false));
+                self.add(cpu, d, x, y, carry)
+            }
+            // x - y - borrow is x + !y + carry, flags and all.
+            Op::Sub => {
+                let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, true));
+                self.add(cpu, d, x, !y, carry)
+            }
+            Op::Inc => {
+                let x = cpu.get(d, Data);
+                self.add(cpu, d, x, n, false)
+            }
+            Op::Dec => {
+                let x = cpu.get(d, Data);
+                self.add(cpu, d, x, !n, true)
+            }
+            Op::Asl => {
+                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
+                self.add(cpu, d, x, x, carry)
+            }
+            Op::Mul => self.multiply(cpu, instruction),
+            Op::Lsl => {
+                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
+                cpu.set(CARRY, x >> 15);
+                self.result(cpu, d, x << 1 | u16::from(carry))
+            }
+            Op::Lsr => {
+                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
+                cpu.set(CARRY, x & 1);
+                self.result(cpu, d, x >> 1 | u16::from(carry) << 15)
+            }
+            Op::Asr => {
+                let x = cpu.get(b, Data);
+                cpu.set(CARRY, x & 1);
+                self.result(cpu, d, (x.cast_signed() >> 1).cast_unsigned())
+            }
+            Op::Lsl8 => {
+                let x = cpu.get(b, Data);
+                self.result(cpu, d, x << 8)
+            }
+            Op::Lsr8 => {
+                let x = cpu.get(b, Data);
+                self.result(cpu, d, x >> 8)
+            }
+            Op::SaveF => {
+                let mut bits = 0;
+                for (flag, bit) in FLAGS.iter().zip(0..) {
+                    bits |= cpu.get(flag.register, Data) << bit;
+                }
+                self.write(cpu, d, bits)
+            }
+            Op::RstrF => {
+                let bits = cpu.get(d, Data);
+                assign_flags(cpu, 0b11111, bits)
+            }
+            Op::FOn => assign_flags(cpu, n, 0b11111),
+            Op::FOff => assign_flags(cpu, n, 0),
+            Op::FSet5 => assign_flags(cpu, 0b11111, n),
+            Op::FSet4 => assign_flags(cpu, 0b01111, n),
+            Op::Load => {
+                let address = cell(cpu.get(b, Addressing).wrapping_add(n));
+                let value = cpu.load(address, Data);
+                self.result(cpu, d, value)
+            }
+            Op::Store => {
+                let (value, base) = (cpu.get(d, Data), cpu.get(b, Addressing));
+                cpu.store(cell(base.wrapping_add(n)), value);
+                cpu.proceed()
+            }
+            Op::Br => jump(cpu, b, |_| true),
+            Op::Bl => jump(cpu, b, less),
+            Op::Bge => jump(cpu, b, |cpu| !less(cpu)),
+            Op::Ble => jump(cpu, b, at_most),
+            Op::Bg => jump(cpu, b, |cpu| !at_most(cpu)),
+            Op::Bule => jump(cpu, b, |cpu| !above(cpu)),
+            Op::Bug => jump(cpu, b, above),
+            Op::Bz => jump(cpu, b, |cpu| is_on(cpu, ZERO)),
+            Op::Bnz => jump(cpu, b, |cpu| !is_on(cpu, ZERO)),
+            Op::Bc => jump(cpu, b, |cpu| is_on(cpu, CARRY)),
+            Op::Bnc => jump(cpu, b, |cpu| !is_on(cpu, CARRY)),
+            Op::Bs => jump(cpu, b, |cpu| is_on(cpu, SIGN)),
+            Op::Bns => jump(cpu, b, |cpu| !is_on(cpu, SIGN)),
+            Op::Bv => jump(cpu, b, |cpu| is_on(cpu, OVERFLOW)),
+            Op::Bnv => jump(cpu, b, |cpu| !is_on(cpu, OVERFLOW)),
+            Op::BrR if n == 0 => Ok(Flow::Halt),
+            Op::BrR if n == 1 => cpu.proceed(),
+            Op::BrR => skip(cpu, n, |_| true),
+            Op::BlR => skip(cpu, n, less),
+            Op::BgeR => skip(cpu, n, |cpu| !less(cpu)),
+            Op::BleR => skip(cpu, n, at_most),
+            Op::BgR => skip(cpu, n, |cpu| !at_most(cpu)),
+            Op::BuleR => skip(cpu, n, |cpu| !above(cpu)),
+            Op::BugR => skip(cpu, n, above),
+            Op::BzR => skip(cpu, n, |cpu| is_on(cpu, ZERO)),
+            Op::BnzR => skip(cpu, n, |cpu| !is_on(cpu, ZERO)),
+            Op::BcR => skip(cpu, n, |cpu| is_on(cpu, CARRY)),
+            Op::BncR => skip(cpu, n, |cpu| !is_on(cpu, CARRY)),
+            Op::BsR => skip(cpu, n, |cpu| is_on(cpu, SIGN)),
+            Op::BnsR => skip(cpu, n, |cpu| !is_on(cpu, SIGN)),
+            Op::BvR => skip(cpu, n, |cpu| is_on(cpu, OVERFLOW)),
+            Op::BnvR => skip(cpu, n, |cpu| !is_on(cpu, OVERFLOW)),
+            Op::Call => {
+                let (target, return_to) = (cell(cpu.get(b, Decision)), cpu.pc + 1);
+                self.link(cpu, a, b, return_to);
+                cpu.open_frame(target, return_to);
+                Ok(Flow::To(target))
+            }
+            Op::Return => {
+                let (target, next) = (cell(cpu.get(b, Decision)), cpu.pc + 1);
+                if cpu.calls().innermost().is_none_or(|frame| frame.return_to != target) {
+                    self.warn_of_wrong_return(cpu.lend(), target);
+                }
+                self.link(cpu, a, b, next);
+                cpu.close_frame();
+                Ok(Flow::To(target))
+            }
+            Op::Native => library::run(cpu.lend(), n, self.convention),
+            _ if op.is_debugging() => {
+                let text =
+                    self.prints.get(usize::from(n)).map(|print| print.text(cpu.lend())).unwrap_or_default();
+                cpu.print(&text)
+            }
+            _ => Err(invalid(instruction)),
+        }
+    }
+
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+        if self.code.len() >= SPACE as usize {
+            return Err("the program fills the code space, so there is no address to return to".into());
+        }
+        let return_to = Address(self.code.len() as u32);
+        self.link(&mut cpu, FP_ALT, PC_RET, return_to);
+        cpu.open_frame(target, return_to);
+        Ok(())
+    }
+
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
+        Ok(Snippet { instructions: machine.code.clone(), machine })
+    }
+
+    fn decode(&self, words: &[u32]) -> Option<Decoded> {
+        Some(encoding::decode(*words.first()? as u16))
+    }
+
+    fn describe(&self, Decoded { op, n, word, .. }: Decoded) -> Instruction {
+        let without_code = |text| Instruction { text, words: Vec::new() };
+        match op {
+            Op::Native => without_code(format!("(library routine {})", library::name(n))),
+            _ if op.is_debugging() => {
+                without_code(self.prints.get(usize::from(n)).map(DebugPrint::to_string).unwrap_or_default())
+            }
+            _ => Instruction { text: encoding::disassemble(word), words: vec![word.into()] },
+        }
+    }
+
+    fn check(&self) -> Option<Box<dyn Check + '_>> {
+        Some(Box::new(lint::Checks::new(self)))
+    }
+}
+
+impl Hera {
+    #[inline(always)]
+    fn write<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, value: u16) -> Outcome {
+        self.set(cpu, register, value);
+        cpu.proceed()
+    }
+
+    #[inline(always)]
+    fn set<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, value: u16) {
+        cpu.set(register, value);
+        if register == SP && value >= self.data_start {
+            self.warn_of_stack_into_data(cpu.lend());
+        }
+    }
+
+    /// Writes a result and the flags s and z.
+    #[inline(always)]
+    fn result<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, value: u16) -> Outcome {
+        cpu.set(SIGN, value >> 15);
+        cpu.set(ZERO, (value == 0).into());
+        self.write(cpu, register, value)
+    }
+
+    #[inline(always)]
+    fn logic<O: Observer>(
+        &self,
+        cpu: &mut Cpu<O>,
+        Decoded { d, a, b, .. }: Decoded,
+        f: fn(u16, u16) -> u16,
+    ) -> Outcome {
+        let value = f(cpu.get(a, Data), cpu.get(b, Data));
+        self.result(cpu, d, value)
+    }
+
+    #[inline(always)]
+    fn add<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, x: u16, y: u16, carry: bool) -> Outcome {
+        let wide = u32::from(x) + u32::from(y) + u32::from(carry);
+        let sum = wide as u16;
+        cpu.set(OVERFLOW, ((x ^ sum) & (y ^ sum)) >> 15);
+        cpu.set(CARRY, (wide >> 16) as u16);
+        self.result(cpu, register, sum)
+    }
+
+    #[inline(always)]
+    fn multiply<O: Observer>(&self, cpu: &mut Cpu<O>, Decoded { d, a, b, .. }: Decoded) -> Outcome {
+        let (x, y) = (cpu.get(a, Data), cpu.get(b, Data));
+        let signed = i32::from(x.cast_signed()) * i32::from(y.cast_signed());
+        let (value, carry, overflow) = if cpu.peek(CARRY_BLOCK) == 0 && cpu.get(SIGN, Data) != 0 {
+            ((signed >> 16) as u16, signed >> 16 != 0, false)
+        } else {
+            (signed as u16, x.checked_mul(y).is_none(), i16::try_from(signed).is_err())
+        };
+        cpu.set(OVERFLOW, overflow.into());
+        cpu.set(CARRY, carry.into());
+        self.result(cpu, d, value)
+    }
+
+    /// The half that `CALL` and `RETURN` share: b gets the way back, and FP is swapped with a.
+    #[inline(always)]
+    fn link<O: Observer>(&self, cpu: &mut Cpu<O>, a: Register, b: Register, back: Address) {
+        cpu.separate();
+        self.set(cpu, b, back.0 as u16);
+        let (frame, other) = (cpu.peek(FP), cpu.get(a, Data));
+        cpu.set(FP, other);
+        cpu.separate();
+        cpu.note_swapped(FP, frame);
+        self.set(cpu, a, frame);
+    }
+
+    #[cold]
+    fn warn_of_stack_into_data<O: Observer>(&self, cpu: Cpu<O>) {
+        let (sp, data) = (cpu.peek(SP), self.data_start);
+        let cause = if sp >= 0xff00 {
+            "more was taken off the stack than was put on"
+        } else {
+            "does a recursion never end?"
+        };
+        cpu.warn(
+            "stack-into-data",
+            |_| true,
+            || format!("SP is {sp:#06x}, inside the data that starts at {data:#06x}; {cause}"),
+        );
+    }
+
+    #[cold]
+    fn warn_of_wrong_return<O: Observer>(&self, cpu: Cpu<O>, Address(target): Address) {
+        let (expected, pc) = (cpu.calls().innermost().map(|frame| frame.return_to.0), cpu.pc);
+        let forgotten = expected.is_none() && cpu.calls().depth() > 0;
+        if self.warns_of_wrong_return && !forgotten {
+            let cause = || match expected {
+                Some(expected) => format!(
+                    "its CALL left {expected}; a function that calls another must save and restore PC_ret"
+                ),
+                None => "no call is active; is a HALT() missing before this function?".to_owned(),
+            };
+            cpu.warn(
+                "wrong-return",
+                |earlier| earlier.pc == pc,
+                || format!("RETURN goes to address {target}, but {}", cause()),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+pub fn cell(address: u16) -> Address {
+    Address(address.into())
+}
+
+/// The carry flag, or `blocked` while carry-block is on.
+#[inline(always)]
+fn carry_or<O: Observer>(cpu: &mut Cpu<O>, blocked: bool) -> bool {
+    if cpu.peek(CARRY_BLOCK) != 0 { blocked } else { cpu.get(CARRY, Data) != 0 }
+}
+
+#[inline(always)]
+fn assign_flags<O: Observer>(cpu: &mut Cpu<O>, mask: u16, bits: u16) -> Outcome {
+    for (flag, bit) in FLAGS.iter().zip(0..) {
+        if mask >> bit & 1 == 1 {
+            cpu.set(flag.register, bits >> bit & 1);
+        }
+    }
+    cpu.proceed()
+}
+
+#[inline(always)]
+fn is_on<O: Observer>(cpu: &mut Cpu<O>, flag: Register) -> bool {
+    cpu.get(flag, Decision) != 0
+}
+
+#[inline(always)]
+fn less<O: Observer>(cpu: &mut Cpu<O>) -> bool {
+    is_on(cpu, SIGN) != is_on(cpu, OVERFLOW)
+}
+
+#[inline(always)]
+fn at_most<O: Observer>(cpu: &mut Cpu<O>) -> bool {
+    less(cpu) | is_on(cpu, ZERO)
+}
+
+#[inline(always)]
+fn above<O: Observer>(cpu: &mut Cpu<O>) -> bool {
+    is_on(cpu, CARRY) & !is_on(cpu, ZERO)
+}
+
+#[inline(always)]
+fn jump<O: Observer>(cpu: &mut Cpu<O>, target: Register, condition: impl Fn(&mut Cpu<O>) -> bool) -> Outcome {
+    let (taken, target) = (condition(cpu), cell(cpu.get(target, Decision)));
+    cpu.branch(taken, target)
+}
+
+#[inline(always)]
+fn skip<O: Observer>(cpu: &mut Cpu<O>, offset: u16, condition: impl Fn(&mut Cpu<O>) -> bool) -> Outcome {
+    let (taken, target) = (condition(cpu), cell((cpu.pc.0 as u16).wrapping_add(offset)));
+    cpu.branch(taken, target)
+}
+
+#[cold]
+fn invalid(Decoded { op, word, .. }: Decoded) -> Blocked {
+    FaultKind::InvalidInstruction.because(match op {
+        Op::Swi | Op::Rti => format!("{} needs interrupts, which only HERA hardware has", op.name()),
+        _ => format!("the word {word:#06x} is not a HERA instruction"),
+    })
+}

@@ -1,0 +1,155 @@
+//! From a file's bytes to a program, choosing the machine on the way.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{ALL, Assembly, Isa};
+use crate::machine::{Backend, Operation, Options, Program, Recipe};
+use crate::source::wording::series;
+use crate::source::{Archive, Diagnostic, Diagnostics, Files, Sources, decode, render_all};
+
+/// How much of a file is tried on every machine to tell which one it is for.
+const PROBE_BYTES: usize = 32 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Source,
+    MachineCode,
+}
+
+pub struct Request<'a> {
+    pub path: &'a Path,
+    pub bytes: Arc<[u8]>,
+    pub isa: Option<&'static Isa>,
+    /// The form to assume when the extension does not say.
+    pub form: Form,
+    pub options: &'a Options,
+    pub files: &'a dyn Files,
+}
+
+pub struct LoadError {
+    pub diagnostics: Diagnostics,
+    pub sources: Sources,
+}
+
+impl LoadError {
+    pub fn render(&self) -> String {
+        render_all(&self.diagnostics, &self.sources)
+    }
+}
+
+/// An error about a file as a whole.
+impl From<Diagnostic> for LoadError {
+    fn from(diagnostic: Diagnostic) -> Self {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.push(diagnostic);
+        Self { diagnostics, sources: Sources::default() }
+    }
+}
+
+pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
+    let (isa, form) = match classify(request.path) {
+        Some((isa, form)) if request.isa.is_none_or(|given| given.name() == isa.name()) => (Some(isa), form),
+        _ => (request.isa, request.form),
+    };
+    let (mut assembly, backend) = match form {
+        Form::Source => load_source(&request, isa)?,
+        Form::MachineCode => load_machine_code(&request, isa)?,
+    };
+    assembly.archive.0.insert(request.path.to_owned(), Arc::clone(&request.bytes));
+    assembly.diagnostics.sort();
+    let Assembly { architecture, archive: files, sources, listing, symbols, image, diagnostics, .. } =
+        assembly;
+    if diagnostics.errors() > 0 {
+        return Err(LoadError { diagnostics, sources });
+    }
+    let shown =
+        |register: &_| assembly.shown_registers.is_empty() || assembly.shown_registers.contains(register);
+    Ok(Arc::new(Program {
+        architecture,
+        recipe: Recipe { main: request.path.to_owned(), files, options: request.options.clone() },
+        sources: if form == Form::Source { sources } else { Sources::default() },
+        listing,
+        symbols,
+        image,
+        shown_registers: architecture.each_register().map(|(register, _)| register).filter(shown).collect(),
+        warnings: diagnostics,
+        backend,
+    }))
+}
+
+type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>);
+
+fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<Assembled<'a>, Diagnostic> {
+    let text = decode(&request.bytes).map_err(|error| Diagnostic::unreadable(request.path, error))?;
+    let isa = isa.or_else(|| detect(&text)).ok_or_else(|| unknown_machine(request.path, |_| true))?;
+    let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
+    assembly.sources.add(request.path.display().to_string(), text.as_str().into());
+    let backend = (isa.assemble)(&mut assembly);
+    let mostly_wrong = 2 * assembly.diagnostics.total() > assembly.listing.operations().len();
+    if let Some(other) =
+        mostly_wrong.then(|| detect(&text)).flatten().filter(|other| other.name() != isa.name())
+    {
+        let (ours, theirs) = (isa.architecture.title, other.architecture.title);
+        let message = format!("{} was read as {ours}, but it looks like {theirs}", request.path.display());
+        let help = format!("give it the extension `.{}`, or add `--isa {}`", other.extension, other.name());
+        let diagnose =
+            if assembly.diagnostics.errors() > 0 { Diagnostic::error } else { Diagnostic::warning };
+        let first = assembly.diagnostics.iter().filter_map(|diagnostic| diagnostic.span).min();
+        assembly.diagnostics.push_front(diagnose("wrong-machine", first, message).help(help));
+    }
+    Ok((assembly, backend))
+}
+
+fn load_machine_code<'a>(
+    request: &Request<'a>,
+    isa: Option<&'static Isa>,
+) -> Result<Assembled<'a>, Diagnostic> {
+    let isa = isa.ok_or_else(|| unknown_machine(request.path, |isa| isa.machine_code.is_some()))?;
+    let Some(format) = &isa.machine_code else { return load_source(request, Some(isa)) };
+    let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
+    let backend = (format.load)(&request.bytes, &mut assembly);
+    Ok((assembly, backend))
+}
+
+fn unknown_machine(path: &Path, is_candidate: fn(&Isa) -> bool) -> Diagnostic {
+    let names = series(ALL.iter().filter(|isa| is_candidate(isa)).map(|isa| isa.name()), "or");
+    let message = format!("cannot tell which machine {} is for; name it with `--isa`", path.display());
+    Diagnostic::error("unknown-machine", None, message).help(format!("the choices are {names}"))
+}
+
+fn classify(path: &Path) -> Option<(&'static Isa, Form)> {
+    let is = |known: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+    ALL.iter().find_map(|&isa| match &isa.machine_code {
+        _ if is(isa.extension) => Some((isa, Form::Source)),
+        Some(format) if is(format.extension) => Some((isa, Form::MachineCode)),
+        _ => None,
+    })
+}
+
+/// The machine whose assembler makes the most sense of a text, if one clearly does.
+fn detect(text: &str) -> Option<&'static Isa> {
+    let start = &text[..text.floor_char_boundary(PROBE_BYTES)];
+    let mut scores: Vec<_> = ALL.iter().filter_map(|&isa| Some((score(isa, start)?, isa))).collect();
+    scores.sort_by_key(|(score, _)| -score);
+    match scores[..] {
+        [(best, _), (second, _), ..] if best == second => None,
+        _ => scores.first().map(|&(_, isa)| isa),
+    }
+}
+
+/// Weighs the operations that a machine knows in a text against the problems that it finds.
+fn score(isa: &'static Isa, text: &str) -> Option<i64> {
+    let (options, no_files) = (Options::default(), Archive::default());
+    let mut assembly = Assembly::new(isa.architecture, &options, Path::new(""), &no_files);
+    assembly.sources.add(String::new(), text.into());
+    (isa.assemble)(&mut assembly);
+    let with_code = |code| assembly.diagnostics.iter().filter(|diagnostic| diagnostic.code == code).count();
+    // Neither the rest of the text nor included files are there to define names.
+    let problems = assembly.diagnostics.total() - with_code("undefined-symbol") - with_code("include");
+    let is_known = |operation: &&Operation| {
+        problems == 0 || isa.architecture.operation(operation.mnemonic(&assembly.sources)).is_some()
+    };
+    let evidence = assembly.listing.operations().iter().filter(is_known).count() + with_code("include");
+    (evidence > 0 && 3 * evidence >= problems).then_some(2 * evidence as i64 - problems as i64)
+}

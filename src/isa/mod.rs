@@ -1,0 +1,80 @@
+//! The machines, and the one list that registers them.
+
+mod assembly;
+mod hex_words;
+mod load;
+mod operands;
+mod table;
+mod tokens;
+
+mod hera;
+mod quinix;
+mod sdx;
+mod stack;
+mod ts_asm;
+
+use std::sync::{Arc, LazyLock};
+
+use assembly::Assembly;
+pub use load::{Form, LoadError, Request, load};
+
+use crate::machine::{Architecture, Backend, Program};
+
+pub static ALL: &[&Isa] = &[&hera::ISA, &ts_asm::ISA, &sdx::ISA, &stack::ISA, &quinix::ISA];
+
+pub fn by_name(name: &str) -> Option<&'static Isa> {
+    ALL.iter().copied().find(|isa| isa.name().eq_ignore_ascii_case(name))
+}
+
+/// A kind of machine, and how its programs are loaded.
+pub struct Isa {
+    pub architecture: &'static LazyLock<Architecture>,
+    pub extension: &'static str,
+    /// The environment variables that name folders of files to include.
+    pub include_variables: &'static [&'static str],
+    pub demo: Demo,
+    /// Turns the main file into a machine. What it returns after reporting an error is never run.
+    assemble: fn(&mut Assembly) -> Arc<dyn Backend>,
+    pub machine_code: Option<MachineCode>,
+}
+
+impl Isa {
+    pub fn name(&self) -> &'static str {
+        self.architecture.name
+    }
+}
+
+pub struct Demo {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+/// A machine's binary format.
+pub struct MachineCode {
+    pub extension: &'static str,
+    /// Whether output files are named `a.src.ext` rather than `a.ext`.
+    pub keeps_source_extension: bool,
+    /// Whether a source declares its data before its code.
+    pub data_comes_first: bool,
+    load: fn(&[u8], &mut Assembly) -> Arc<dyn Backend>,
+    /// The files that `assemble` writes, in the order in which it prints them.
+    pub files: fn(&Program) -> Vec<CodeFile>,
+    /// The statements that declare the program's data.
+    pub data_statements: fn(&Program) -> Vec<String>,
+    /// A text that assembles to the program's words.
+    pub disassemble: fn(&Program) -> String,
+    /// The statement that assembles to a given word.
+    pub raw_word: fn(u32) -> String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Section {
+    Code,
+    Data,
+}
+
+pub struct CodeFile {
+    pub section: Section,
+    pub extension: &'static str,
+    pub bytes: Vec<u8>,
+}

@@ -1,0 +1,265 @@
+//! What the instructions of Quinix do. Each is decoded as it runs, since programs may rewrite them.
+
+use super::devices::{self, Timers};
+use super::table::{self, Op};
+use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, assemble, interrupts};
+use crate::isa::Assembly;
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
+use crate::machine::{
+    self, Address, Blocked, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
+};
+use crate::machine::{Program, Register, Snippet};
+
+pub type Cpu<'a, O> = machine::Cpu<'a, Quinix, O>;
+
+/// Processors differ in the NaN that they produce, and a recording must replay on any of them.
+pub const CANONICAL_NAN: u32 = 0x7fc0_0000;
+/// By convention, the return address of a call.
+const LINK: Register = Register(0);
+/// What is fetched from outside memory. It is no instruction.
+const OUTSIDE: u32 = u32::MAX;
+
+pub struct Quinix {
+    pub code_end: Address,
+}
+
+impl Machine for Quinix {
+    type Word = u32;
+    /// A word and the one after it, which `constant` needs.
+    type Instruction = [u32; 2];
+    type Devices = Timers;
+
+    #[inline(always)]
+    fn fetch(&self, memory: &Memory<u32>, pc: Address) -> Option<[u32; 2]> {
+        Some(match memory.cells().get(pc.index()..pc.index() + 2) {
+            Some(&[word, next]) => [word, next],
+            _ if pc.0 < MEMORY_SIZE => [memory.get(pc), 0],
+            _ => [OUTSIDE, 0],
+        })
+    }
+
+    #[inline(always)]
+    fn execute<O: Observer>(&self, words: [u32; 2], mut cpu: Cpu<O>) -> Outcome {
+        match carry_out(words, &mut cpu) {
+            Ok(flow) => Ok(flow),
+            Err(blocked) => interrupts::handle_fault(cpu.lend(), blocked).map(Flow::Costly),
+        }
+    }
+
+    #[inline(always)]
+    fn tick<O: Observer>(&self, flow: Flow, mut cpu: Cpu<O>) -> Flow {
+        let alarm = cpu.devices().alarm;
+        if cpu.now < alarm {
+            return flow;
+        }
+        match flow {
+            Flow::To(next) | Flow::Costly(next) => Flow::Costly(devices::ring(cpu.lend(), next)),
+            Flow::Break(next) => Flow::Break(devices::ring(cpu.lend(), next)),
+            Flow::Halt => Flow::Halt,
+        }
+    }
+
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+        // The zero word after the code is a `halt`.
+        cpu.set(LINK, self.code_end.0);
+        cpu.open_frame(target, self.code_end);
+        Ok(())
+    }
+
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+        let instructions = Assembly::snippet(text, program, here, |assembly| {
+            assemble::assemble(assembly);
+            let starts = assembly
+                .listing
+                .operations()
+                .iter()
+                .map(|operation| operation.address.index() - ORIGIN.index());
+            starts
+                .filter_map(|start| Self { code_end: ORIGIN }.decode(&assembly.image.machine_code[start..]))
+                .collect()
+        })?;
+        Ok(Snippet { machine: Self { code_end: self.code_end }, instructions })
+    }
+
+    fn decode(&self, words: &[u32]) -> Option<[u32; 2]> {
+        Some([*words.first()?, words.get(1).copied().unwrap_or(0)])
+    }
+
+    fn describe(&self, words: [u32; 2]) -> Instruction {
+        let (text, size) = table::disassemble(&words).unwrap_or_else(|| (table::raw_word(words[0]), 1));
+        Instruction { text, words: words[..size].to_vec() }
+    }
+}
+
+#[inline(always)]
+fn carry_out<O: Observer>([word, next_word]: [u32; 2], cpu: &mut Cpu<O>) -> Outcome {
+    let [code, d, a, b] = word.to_be_bytes();
+    let fields = [d, a, b];
+    match Op::with_code(code.into()) {
+        Some(Op::Halt) => Ok(Flow::Halt),
+        Some(Op::Nop) => cpu.proceed(),
+        Some(Op::Wait) => devices::wait(cpu.lend()).map(|()| Flow::To(cpu.pc)),
+        Some(Op::Int) => {
+            let number = read(cpu, a, Decision)?;
+            interrupts::software(cpu.lend(), number)
+        }
+        Some(Op::Load) => {
+            let (target, cell) = (writable(d)?, cell(read(cpu, a, Addressing)?)?);
+            if cell == devices::CLOCK {
+                cpu.devices().clock_reads += 1;
+            }
+            let value = cpu.load(cell, Data);
+            cpu.set(target, value);
+            cpu.proceed()
+        }
+        Some(Op::Store) => {
+            let (value, cell) = (read(cpu, a, Data)?, cell(read(cpu, d, Addressing)?)?);
+            if cell < ORIGIN {
+                return devices::store(cpu.lend(), cell, value);
+            }
+            cpu.store(cell, value);
+            cpu.proceed()
+        }
+        Some(Op::Constant) => {
+            cpu.set(writable(d)?, next_word);
+            Ok(Flow::To(cpu.pc + 2))
+        }
+        Some(Op::Mov) => unary(cpu, fields, |a| a),
+        Some(Op::Not) => unary(cpu, fields, |a| !a),
+        Some(Op::Add) => binary(cpu, fields, u32::wrapping_add),
+        Some(Op::Sub) => binary(cpu, fields, u32::wrapping_sub),
+        Some(Op::Mul) => binary(cpu, fields, u32::wrapping_mul),
+        Some(Op::Div) => binary(cpu, fields, |a, b| a.checked_div(b).unwrap_or(0)),
+        Some(Op::Mod) => binary(cpu, fields, |a, b| a.checked_rem(b).unwrap_or(0)),
+        Some(Op::And) => binary(cpu, fields, |a, b| a & b),
+        Some(Op::Or) => binary(cpu, fields, |a, b| a | b),
+        Some(Op::Shl) => binary(cpu, fields, u32::wrapping_shl),
+        Some(Op::Shr) => binary(cpu, fields, u32::wrapping_shr),
+        Some(Op::Eq) => binary(cpu, fields, |a, b| (a == b).into()),
+        Some(Op::Neq) => binary(cpu, fields, |a, b| (a != b).into()),
+        Some(Op::Lt) => binary(cpu, fields, |a, b| (a < b).into()),
+        Some(Op::Gt) => binary(cpu, fields, |a, b| (a > b).into()),
+        Some(Op::SLt) => binary(cpu, fields, |a, b| ((a as i32) < b as i32).into()),
+        Some(Op::SGt) => binary(cpu, fields, |a, b| (a as i32 > b as i32).into()),
+        Some(Op::SDiv) => {
+            binary(cpu, fields, |a, b| if b == 0 { 0 } else { (a as i32).wrapping_div(b as i32) as u32 })
+        }
+        Some(Op::SMod) => binary(cpu, fields, |a, b| (a as i32).checked_rem(b as i32).unwrap_or(0) as u32),
+        Some(Op::Sar) => binary(cpu, fields, |a, b| (a as i32).wrapping_shr(b) as u32),
+        Some(Op::FAdd) => binary(cpu, fields, |a, b| bits(float(a) + float(b))),
+        Some(Op::FSub) => binary(cpu, fields, |a, b| bits(float(a) - float(b))),
+        Some(Op::FMul) => binary(cpu, fields, |a, b| bits(float(a) * float(b))),
+        Some(Op::FDiv) => binary(cpu, fields, |a, b| bits(float(a) / float(b))),
+        Some(Op::FEq) => binary(cpu, fields, |a, b| (float(a) == float(b)).into()),
+        Some(Op::FLt) => binary(cpu, fields, |a, b| (float(a) < float(b)).into()),
+        Some(Op::FGt) => binary(cpu, fields, |a, b| (float(a) > float(b)).into()),
+        Some(Op::IToF) => unary(cpu, fields, |a| bits(a as i32 as f32)),
+        Some(Op::UToF) => unary(cpu, fields, |a| bits(a as f32)),
+        Some(Op::FToI) => unary(cpu, fields, float_to_integer),
+        Some(Op::Jmp) => {
+            let (target, after) = (Address(read(cpu, a, Decision)?), cpu.pc + 1);
+            if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
+                cpu.open_frame(target, after);
+                return Ok(Flow::To(target));
+            }
+            jump(cpu, true, target)
+        }
+        Some(Op::Jz) => jump_if(cpu, fields, Address(0), |test| test == 0),
+        Some(Op::Jnz) => jump_if(cpu, fields, Address(0), |test| test != 0),
+        Some(Op::RJmp) => jump_if(cpu, [d, a, a], cpu.pc, |_| true),
+        Some(Op::RJz) => jump_if(cpu, fields, cpu.pc, |test| test == 0),
+        Some(Op::RJnz) => jump_if(cpu, fields, cpu.pc, |test| test != 0),
+        Some(Op::Word | Op::Unpadded) | None => Err(no_instruction(word, cpu.pc)),
+    }
+}
+
+fn float(bits: u32) -> f32 {
+    f32::from_bits(bits)
+}
+
+fn bits(float: f32) -> u32 {
+    if float.is_nan() { CANONICAL_NAN } else { float.to_bits() }
+}
+
+/// A float of 2^63 or more is a multiple of 2^32, so it gives 0 as NaN does.
+fn float_to_integer(bits: u32) -> u32 {
+    if float(bits).abs() < i64::MAX as f32 { float(bits) as i64 as u32 } else { 0 }
+}
+
+#[inline(always)]
+fn writable(number: u8) -> Result<Register, Blocked> {
+    if number < REGISTERS { Ok(Register(number)) } else { Err(no_register(number)) }
+}
+
+#[inline(always)]
+fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<u32, Blocked> {
+    if number < REGISTERS {
+        return Ok(cpu.get(Register(number), purpose));
+    }
+    std::hint::cold_path();
+    if number == IP { Ok(cpu.pc.0) } else { Err(no_register(number)) }
+}
+
+#[inline(always)]
+fn cell(address: u32) -> Result<Address, Blocked> {
+    if address < MEMORY_SIZE { Ok(Address(address)) } else { Err(outside("the address", address)) }
+}
+
+#[inline(always)]
+fn unary<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3], f: fn(u32) -> u32) -> Outcome {
+    let value = f(read(cpu, a, Data)?);
+    cpu.set(writable(d)?, value);
+    cpu.proceed()
+}
+
+#[inline(always)]
+fn binary<O: Observer>(cpu: &mut Cpu<O>, [d, a, b]: [u8; 3], f: fn(u32, u32) -> u32) -> Outcome {
+    let value = f(read(cpu, a, Data)?, read(cpu, b, Data)?);
+    cpu.set(writable(d)?, value);
+    cpu.proceed()
+}
+
+#[inline(always)]
+fn returns<O: Observer>(cpu: &Cpu<O>, target: Address) -> bool {
+    cpu.calls().innermost().is_some_and(|frame| frame.return_to == target)
+}
+
+#[inline(always)]
+fn jump<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: Address) -> Outcome {
+    if taken && returns(cpu, target) {
+        cpu.close_frame();
+    }
+    cpu.branch(taken, target)
+}
+
+#[inline(always)]
+fn jump_if<O: Observer>(
+    cpu: &mut Cpu<O>,
+    [_, a, b]: [u8; 3],
+    base: Address,
+    test: fn(u32) -> bool,
+) -> Outcome {
+    let (taken, target) = (test(read(cpu, a, Decision)?), base + read(cpu, b, Decision)?);
+    jump(cpu, taken, target)
+}
+
+#[cold]
+fn no_instruction(word: u32, pc: Address) -> Blocked {
+    if pc.0 >= MEMORY_SIZE {
+        return outside("the jump's target", pc.0);
+    }
+    FaultKind::InvalidInstruction
+        .because(format!("the word {word:#010x} at {:#x} is not an instruction", pc.0))
+}
+
+#[cold]
+fn no_register(number: u8) -> Blocked {
+    FaultKind::InvalidInstruction
+        .because(format!("this instruction names register {number}, but the registers are r0 to r63"))
+}
+
+#[cold]
+fn outside(what: &str, address: u32) -> Blocked {
+    FaultKind::InvalidAddress
+        .because(format!("{what} {address:#x} is outside memory, which ends at {:#x}", MEMORY_SIZE - 1))
+}

@@ -1,0 +1,53 @@
+//! Quinix, Zach Snow's 32-bit machine with interrupts and devices.
+
+mod assemble;
+mod code_file;
+mod devices;
+mod interrupts;
+mod machine;
+mod table;
+
+use std::sync::{Arc, LazyLock};
+
+use super::table::spaced;
+use super::{Demo, Isa};
+use crate::machine::{Address, Architecture, CodeStore, RegisterInfo, WordType};
+
+const REGISTERS: u8 = 64;
+/// The number of `ip`, which can only be read.
+const IP: u8 = 64;
+const MEMORY_SIZE: u32 = 0x40_0000;
+/// Where the program is loaded. Interrupts and devices have the cells below.
+const ORIGIN: Address = Address(0x1000);
+
+pub static ISA: Isa = Isa {
+    architecture: &ARCHITECTURE,
+    extension: "qasm",
+    include_variables: &[],
+    demo: Demo {
+        name: "digits-bug.qasm",
+        text: include_str!("../../../sample-programs/quinix/digits-bug.qasm"),
+    },
+    assemble: |assembly| Arc::new(assemble::assemble(assembly)),
+    machine_code: Some(code_file::FORMAT),
+};
+
+static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
+    name: "quinix",
+    title: "Quinix",
+    about: "The 32-bit virtual machine of Zach Snow's Quinix, with its interrupts, timer and console.",
+    word: WordType { bits: 32, signed: false },
+    instruction_bits: Some(32),
+    registers: RegisterInfo::numbered("r", REGISTERS),
+    flags: &[],
+    pc_names: &["pc", "ip"],
+    zero_register: None,
+    stack_pointer: None,
+    frame_pointer: None,
+    has_calls: true,
+    has_operand_stack: false,
+    code_store: CodeStore::InMemory,
+    line_comment: ";",
+    block_comment: None,
+    operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),
+});

@@ -1,0 +1,290 @@
+//! What the operators of StackAssembly do.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::assemble;
+use super::table::Op;
+use crate::isa::Assembly;
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output, Shift};
+use crate::machine::{
+    self, Address, Blocked, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome, Program,
+    Snippet,
+};
+use crate::source::wording::{count, grouped, quoted};
+
+type Cpu<'a, O> = machine::Cpu<'a, Script, O>;
+
+/// The limit of the operand stack, and of the call stack.
+const MAX_ENTRIES: usize = 1 << 20;
+/// A `drop` from deeper than this ends the slice, so that a loop of them can be interrupted.
+const CHEAP_DROP: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Operator {
+    pub op: Op,
+    /// The value to push; for an unknown word, its offset in the text.
+    pub value: i32,
+}
+
+pub struct Script {
+    pub operators: Vec<Operator>,
+    pub text: Arc<str>,
+}
+
+impl Machine for Script {
+    type Word = i32;
+    type Instruction = Operator;
+    type Devices = ();
+
+    const OWNS_CALL_STACK: bool = true;
+
+    #[inline(always)]
+    fn fetch(&self, _: &Memory<i32>, pc: Address) -> Option<Operator> {
+        self.operators.get(pc.index()).copied()
+    }
+
+    #[inline(always)]
+    fn execute<O: Observer>(&self, Operator { op, value }: Operator, mut cpu: Cpu<O>) -> Outcome {
+        let cpu = &mut cpu;
+        match op {
+            Op::Push if cpu.operand_count() >= MAX_ENTRIES => {
+                return Err(overflow("operand stack", "does a loop push more than it drops?"));
+            }
+            Op::Push => cpu.push_operand(value),
+            Op::Add => binary(cpu, op, i32::wrapping_add)?,
+            Op::Subtract => binary(cpu, op, i32::wrapping_sub)?,
+            Op::Multiply => binary(cpu, op, i32::wrapping_mul)?,
+            Op::And => binary(cpu, op, |a, b| a & b)?,
+            Op::Or => binary(cpu, op, |a, b| a | b)?,
+            Op::Xor => binary(cpu, op, |a, b| a ^ b)?,
+            Op::Equal => binary(cpu, op, |a, b| (a == b).into())?,
+            Op::Less => binary(cpu, op, |a, b| (a < b).into())?,
+            Op::AtMost => binary(cpu, op, |a, b| (a <= b).into())?,
+            Op::Greater => binary(cpu, op, |a, b| (a > b).into())?,
+            Op::AtLeast => binary(cpu, op, |a, b| (a >= b).into())?,
+            Op::RotateLeft => binary(cpu, op, |a, n| a.rotate_left(n.cast_unsigned()))?,
+            Op::RotateRight => binary(cpu, op, |a, n| a.rotate_right(n.cast_unsigned()))?,
+            Op::ShiftLeft => binary(cpu, op, |a, n| a.wrapping_shl(n.cast_unsigned()))?,
+            Op::ShiftRight => binary(cpu, op, |a, n| a.wrapping_shr(n.cast_unsigned()))?,
+            Op::CountOnes => unary(cpu, op, i32::count_ones)?,
+            Op::LeadingZeros => unary(cpu, op, i32::leading_zeros)?,
+            Op::TrailingZeros => unary(cpu, op, i32::trailing_zeros)?,
+            Op::Divide => {
+                let (slot, [a, b]) = inputs(cpu, op, [Data; 2])?;
+                let quotient = a.checked_div(b).ok_or_else(|| bad_division(a, b))?;
+                cpu.set_operand(slot, quotient);
+                cpu.set_operand(slot + 1, a.wrapping_rem(b));
+            }
+            Op::Copy => {
+                let (top, source) = indexed(cpu, op)?;
+                // The index says where the value comes from, and is no part of it.
+                cpu.separate();
+                let value = cpu.operand(source, Data).unwrap_or_default();
+                cpu.set_operand(top, value);
+            }
+            Op::Drop => {
+                let (top, dropped) = indexed(cpu, op)?;
+                for slot in dropped..top - 1 {
+                    cpu.separate();
+                    let value = cpu.operand(slot + 1, Shift).unwrap_or_default();
+                    cpu.set_operand(slot, value);
+                }
+                cpu.keep_operands(top - 1);
+                if top - dropped > CHEAP_DROP {
+                    return Ok(Flow::Costly(cpu.pc + 1));
+                }
+            }
+            Op::Jump => {
+                let (slot, [target]) = inputs(cpu, op, [Decision])?;
+                cpu.keep_operands(slot);
+                return cpu.branch(true, address(target));
+            }
+            Op::JumpIf => {
+                let (slot, [condition, target]) = inputs(cpu, op, [Decision; 2])?;
+                cpu.keep_operands(slot);
+                return cpu.branch(condition != 0, address(target));
+            }
+            Op::Call => {
+                let (slot, [target]) = inputs(cpu, op, [Decision])?;
+                return call(cpu, slot, target);
+            }
+            Op::CallEither => {
+                let (slot, [condition, then, otherwise]) = inputs(cpu, op, [Decision; 3])?;
+                return call(cpu, slot, if condition != 0 { then } else { otherwise });
+            }
+            Op::Return => {
+                let Some(&frame) = cpu.calls().innermost() else { return Ok(Flow::Halt) };
+                cpu.close_frame();
+                return Ok(Flow::To(frame.return_to));
+            }
+            Op::Read => {
+                let (slot, [number]) = inputs(cpu, op, [Addressing])?;
+                let value = cpu.load(cell(cpu, number)?, Data);
+                cpu.set_operand(slot, value);
+            }
+            Op::Write => {
+                let (slot, [number, value]) = inputs(cpu, op, [Addressing, Data])?;
+                cpu.store(cell(cpu, number)?, value);
+                cpu.keep_operands(slot);
+            }
+            Op::Assert => match inputs(cpu, op, [Decision])? {
+                (_, [0]) => {
+                    return Err(FaultKind::AssertionFailed.because("`assert` found 0 on top of the stack"));
+                }
+                (slot, _) => cpu.keep_operands(slot),
+            },
+            Op::Yield => return print_stack(cpu.lend()),
+            Op::UnknownIdentifier | Op::UnknownLabel => return Err(self.unknown(op, value)),
+        }
+        cpu.proceed()
+    }
+
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+        cpu.open_frame(target, Address(self.operators.len() as u32));
+        Ok(())
+    }
+
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
+        Ok(Snippet { instructions: machine.operators.clone(), machine })
+    }
+
+    fn describe(&self, Operator { op, value }: Operator) -> Instruction {
+        let text = match op {
+            Op::Push => value.to_string(),
+            Op::UnknownIdentifier | Op::UnknownLabel => self.word_at(value).to_owned(),
+            _ => op.name().to_owned(),
+        };
+        Instruction { text, words: Vec::new() }
+    }
+}
+
+impl Script {
+    fn word_at(&self, offset: i32) -> &str {
+        self.text.get(offset as usize..).and_then(|rest| rest.split_whitespace().next()).unwrap_or_default()
+    }
+
+    #[cold]
+    fn unknown(&self, op: Op, offset: i32) -> Blocked {
+        let word = quoted(self.word_at(offset));
+        match op {
+            Op::UnknownLabel => {
+                FaultKind::InvalidReference.because(format!("{word} refers to a label that is not defined"))
+            }
+            _ => {
+                FaultKind::UnknownIdentifier.because(format!("{word} is not an operator or a 32-bit number"))
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn address(value: i32) -> Address {
+    Address(value.cast_unsigned())
+}
+
+/// The top `N` values, still on the stack, and the slot of the lowest.
+#[inline(always)]
+fn inputs<O: Observer, const N: usize>(
+    cpu: &mut Cpu<O>,
+    op: Op,
+    purposes: [Purpose; N],
+) -> Result<(usize, [i32; N]), Blocked> {
+    let held = cpu.operand_count();
+    let first = held.checked_sub(N).ok_or_else(|| underflow(op, N, held))?;
+    let mut values = [0; N];
+    for offset in 0..N {
+        values[offset] = cpu.operand(first + offset, purposes[offset]).unwrap_or_default();
+    }
+    Ok((first, values))
+}
+
+#[inline(always)]
+fn unary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32) -> u32) -> Result<(), Blocked> {
+    let (slot, [a]) = inputs(cpu, op, [Data])?;
+    cpu.set_operand(slot, f(a).cast_signed());
+    Ok(())
+}
+
+#[inline(always)]
+fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Result<(), Blocked> {
+    let (slot, [a, b]) = inputs(cpu, op, [Data; 2])?;
+    cpu.set_operand(slot, f(a, b));
+    cpu.keep_operands(slot + 1);
+    Ok(())
+}
+
+/// The slot of the index on top, and the slot that it names.
+#[inline(always)]
+fn indexed<O: Observer>(cpu: &mut Cpu<O>, op: Op) -> Result<(usize, usize), Blocked> {
+    let (top, [index]) = inputs(cpu, op, [Addressing])?;
+    let below = index.cast_unsigned() as usize;
+    if below < top { Ok((top, top - 1 - below)) } else { Err(bad_index(op, index, top)) }
+}
+
+#[inline(always)]
+fn cell<O: Observer>(cpu: &Cpu<O>, number: i32) -> Result<Address, Blocked> {
+    let size = cpu.memory().size();
+    if address(number).0 < size { Ok(address(number)) } else { Err(bad_address(number, size)) }
+}
+
+#[inline(always)]
+fn call<O: Observer>(cpu: &mut Cpu<O>, kept: usize, target: i32) -> Outcome {
+    if cpu.calls().depth() >= MAX_ENTRIES {
+        return Err(overflow("call stack", "does a recursion never end?"));
+    }
+    cpu.keep_operands(kept);
+    cpu.open_frame(address(target), cpu.pc + 1);
+    Ok(Flow::To(address(target)))
+}
+
+fn print_stack<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
+    let mut text = String::from("Operand Stack: ");
+    for slot in 0..cpu.operand_count() {
+        let separator = if slot == 0 { "" } else { " " };
+        let _ = write!(text, "{separator}{}", cpu.operand(slot, Output).unwrap_or_default().cast_unsigned());
+    }
+    cpu.print(&(text + "\n"))
+}
+
+#[cold]
+fn underflow(op: Op, needed: usize, held: usize) -> Blocked {
+    FaultKind::StackUnderflow.because(format!(
+        "`{}` needs {}, but the stack holds {held}",
+        op.name(),
+        count(needed, "value")
+    ))
+}
+
+#[cold]
+fn overflow(stack: &str, question: &str) -> Blocked {
+    FaultKind::StackOverflow
+        .because(format!("the {stack} is at its limit of {} entries; {question}", grouped(MAX_ENTRIES)))
+}
+
+#[cold]
+fn bad_index(op: Op, index: i32, held: usize) -> Blocked {
+    let message = format!(
+        "`{}` was given index {index}, but the stack holds {} below it (0 is the top one)",
+        op.name(),
+        count(held, "value")
+    );
+    FaultKind::InvalidStackIndex.because(message)
+}
+
+#[cold]
+fn bad_address(number: i32, size: u32) -> Blocked {
+    FaultKind::InvalidAddress.because(format!(
+        "there is no cell {number}: memory has {}, and --memory gives more",
+        count(size, "cell")
+    ))
+}
+
+#[cold]
+fn bad_division(a: i32, b: i32) -> Blocked {
+    match b {
+        0 => FaultKind::DivisionByZero.because(format!("`/` was asked to divide {a} by 0")),
+        _ => FaultKind::IntegerOverflow.because(format!("{a} / {b} does not fit in 32 bits")),
+    }
+}

@@ -1,0 +1,45 @@
+//! StackAssembly, Hanno Braun's stack language.
+
+mod assemble;
+mod machine;
+mod table;
+
+use std::sync::{Arc, LazyLock};
+
+use super::{Demo, Isa};
+use crate::machine::{Architecture, CodeStore, WordType};
+
+const DEFAULT_MEMORY_WORDS: u32 = 1024;
+
+pub static ISA: Isa = Isa {
+    architecture: &ARCHITECTURE,
+    extension: "stack",
+    include_variables: &[],
+    demo: Demo {
+        name: "average-bug.stack",
+        text: include_str!("../../../sample-programs/stack/average-bug.stack"),
+    },
+    assemble: |assembly| Arc::new(assemble::assemble(assembly)),
+    machine_code: None,
+};
+
+static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
+    name: "stack",
+    title: "StackAssembly",
+    about: "Hanno Braun's minimal stack language, as in version 1.0.2 of the stack-assembly crate.",
+    word: WordType { bits: 32, signed: true },
+    instruction_bits: None,
+    registers: Vec::new(),
+    flags: &[],
+    pc_names: &["pc"],
+    zero_register: None,
+    stack_pointer: None,
+    frame_pointer: None,
+    has_calls: true,
+    has_operand_stack: true,
+    // More operators than a source file can hold.
+    code_store: CodeStore::Apart(1 << 24),
+    line_comment: "#",
+    block_comment: None,
+    operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
+});

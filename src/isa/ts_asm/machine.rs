@@ -1,0 +1,194 @@
+//! What the instructions of ts-asm do.
+
+use super::table::{Op, Operand, spell};
+use super::{ARCHITECTURE, LR, PC, SP, assemble};
+use crate::isa::Assembly;
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
+use crate::machine::{
+    self, Address, Instruction, Machine, Memory, Observer, Outcome, Program, Register, Snippet,
+};
+
+type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
+
+/// How many frames a jump may close at once. A function that never saved `lr` skips its caller.
+const MAX_SKIPPED_FRAMES: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Input {
+    Register(Register),
+    /// An immediate, a label, or `pc`, whose value each instruction knows.
+    Constant(u8),
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+pub struct Decoded {
+    pub op: Op,
+    pub dest: Register,
+    /// The operands n, b and x of the table. A label is an x.
+    pub inputs: [Input; 3],
+}
+
+impl Decoded {
+    pub fn new(op: Op) -> Self {
+        Self { op, dest: Register(0), inputs: [Input::Constant(0); 3] }
+    }
+}
+
+pub struct TsAsm {
+    pub code: Vec<Decoded>,
+}
+
+impl Machine for TsAsm {
+    type Word = u8;
+    type Instruction = Decoded;
+    type Devices = ();
+
+    #[inline(always)]
+    fn fetch(&self, _: &Memory<u8>, pc: Address) -> Option<Decoded> {
+        self.code.get(pc.index()).copied()
+    }
+
+    #[inline(always)]
+    fn execute<O: Observer>(&self, instruction: Decoded, mut cpu: Cpu<O>) -> Outcome {
+        let Decoded { op, dest, inputs: [n, base, x] } = instruction;
+        let cpu = &mut cpu;
+        match op {
+            Op::Label => cpu.proceed(),
+            Op::Mov => arithmetic(cpu, instruction, |_, x| x),
+            Op::Add => arithmetic(cpu, instruction, u8::wrapping_add),
+            Op::Sub => arithmetic(cpu, instruction, u8::wrapping_sub),
+            Op::Lsl => arithmetic(cpu, instruction, |n, x| n.unbounded_shl(x.into())),
+            Op::Lsr => arithmetic(cpu, instruction, |n, x| n.unbounded_shr(x.into())),
+            Op::Ldr => {
+                let cell = read(cpu, base, Addressing).wrapping_add(read(cpu, x, Addressing));
+                let value = cpu.load(address(cell), purpose_for(dest));
+                write(cpu, dest, value, true)
+            }
+            Op::Str => {
+                let value = read(cpu, n, Data);
+                let cell = read(cpu, base, Addressing).wrapping_add(read(cpu, x, Addressing));
+                cpu.store(address(cell), value);
+                cpu.proceed()
+            }
+            Op::Push => {
+                let value = read(cpu, n, Data);
+                cpu.store(address(cpu.peek(SP)), value);
+                cpu.separate();
+                let sp = cpu.get(SP, Data);
+                write(cpu, SP, sp.wrapping_sub(1), false)
+            }
+            Op::Pop => {
+                let sp = cpu.get(SP, Data).wrapping_add(1);
+                cpu.set(SP, sp);
+                cpu.separate();
+                let value = cpu.load(address(sp), purpose_for(dest));
+                write(cpu, dest, value, true)
+            }
+            Op::B => branch(cpu, true, x),
+            Op::Cbz => {
+                let taken = read(cpu, n, Decision) == 0;
+                branch(cpu, taken, x)
+            }
+            Op::Cbnz => {
+                let taken = read(cpu, n, Decision) != 0;
+                branch(cpu, taken, x)
+            }
+            Op::Bl => {
+                let target = address(read(cpu, x, Decision));
+                call(cpu, target, (cpu.pc.0 + 1) as u8);
+                Ok(machine::Flow::To(target))
+            }
+            Op::Br => {
+                let target = read(cpu, n, Decision);
+                write(cpu, PC, target, true)
+            }
+        }
+    }
+
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+        let end = u8::try_from(self.code.len())
+            .map_err(|_| "the program fills the code space, so there is no address to return to")?;
+        call(&mut cpu, target, end);
+        Ok(())
+    }
+
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
+        Ok(Snippet { instructions: machine.code.clone(), machine })
+    }
+
+    fn describe(&self, Decoded { op, dest, inputs }: Decoded) -> Instruction {
+        let name =
+            |register| if register == PC { "pc".to_owned() } else { ARCHITECTURE.register_name(register) };
+        let [n, base, x] = inputs.map(|input| match input {
+            Input::Register(register) => name(register),
+            Input::Constant(value) => format!("#{value:08b}"),
+        });
+        let operand = |kind: &Operand| match (kind, inputs[2]) {
+            (Operand::Dest, _) => name(dest),
+            (Operand::Source, _) => n.clone(),
+            (Operand::Target, Input::Constant(index)) => index.to_string(),
+            (Operand::Flexible | Operand::Target, _) => x.clone(),
+            (Operand::Cell, _) => format!("[{base}, {x}]"),
+            (Operand::DestList, _) => format!("{{{}}}", name(dest)),
+            (Operand::SourceList, _) => format!("{{{n}}}"),
+        };
+        let text = op.row().map(|row| spell(row.name, &row.operands.iter().map(operand).collect::<Vec<_>>()));
+        Instruction { text: text.unwrap_or_else(|| "(label)".into()), words: Vec::new() }
+    }
+}
+
+#[inline(always)]
+fn address(byte: u8) -> Address {
+    Address(byte.into())
+}
+
+#[inline(always)]
+fn purpose_for(dest: Register) -> Purpose {
+    if dest == PC { Decision } else { Data }
+}
+
+#[inline(always)]
+fn read<O: Observer>(cpu: &mut Cpu<O>, input: Input, purpose: Purpose) -> u8 {
+    match input {
+        Input::Register(register) => cpu.get(register, purpose),
+        Input::Constant(value) => value,
+    }
+}
+
+#[inline(always)]
+fn arithmetic<O: Observer>(
+    cpu: &mut Cpu<O>,
+    Decoded { dest, inputs: [n, _, x], .. }: Decoded,
+    f: fn(u8, u8) -> u8,
+) -> Outcome {
+    let value = f(read(cpu, n, purpose_for(dest)), read(cpu, x, purpose_for(dest)));
+    write(cpu, dest, value, matches!(n, Input::Register(_)) || matches!(x, Input::Register(_)))
+}
+
+/// Writing `pc` jumps, and a jump to a return address that was `computed` returns.
+#[inline(always)]
+fn write<O: Observer>(cpu: &mut Cpu<O>, dest: Register, value: u8, computed: bool) -> Outcome {
+    if dest != PC {
+        cpu.set(dest, value);
+        return cpu.proceed();
+    }
+    let mut frames = cpu.calls().frames().iter().rev().take(MAX_SKIPPED_FRAMES);
+    if let Some(skipped) = frames.position(|frame| computed && frame.return_to == address(value)) {
+        (0..=skipped).for_each(|_| cpu.close_frame());
+    }
+    cpu.branch(true, address(value))
+}
+
+#[inline(always)]
+fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: Input) -> Outcome {
+    let target = address(read(cpu, target, Decision));
+    cpu.branch(taken, target)
+}
+
+#[inline(always)]
+fn call<O: Observer>(cpu: &mut Cpu<O>, target: Address, return_to: u8) {
+    cpu.set(LR, return_to);
+    cpu.open_frame(target, address(return_to));
+}

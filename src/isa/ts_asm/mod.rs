@@ -1,0 +1,55 @@
+//! ts-asm, Jude Hunter's 8-bit ARM-like machine.
+
+mod assemble;
+mod immediate;
+mod machine;
+mod table;
+
+use std::sync::{Arc, LazyLock};
+
+use super::{Demo, Isa};
+use crate::machine::{Architecture, CodeStore, Register, RegisterInfo, WordType};
+
+const SP: Register = Register(8);
+const LR: Register = Register(9);
+/// Stands for the program counter in an instruction. It has no place in the register file.
+const PC: Register = Register(10);
+
+/// The size of both the code space and the data memory.
+const SPACE: u32 = 256;
+
+pub static ISA: Isa = Isa {
+    architecture: &ARCHITECTURE,
+    extension: "tsasm",
+    include_variables: &[],
+    demo: Demo {
+        name: "change-bug.tsasm",
+        text: include_str!("../../../sample-programs/ts-asm/change-bug.tsasm"),
+    },
+    assemble: |assembly| Arc::new(assemble::assemble(assembly)),
+    machine_code: None,
+};
+
+static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
+    let mut registers = RegisterInfo::numbered("r", 8);
+    registers.extend(["sp", "lr"].map(RegisterInfo::named));
+    Architecture {
+        name: "ts-asm",
+        title: "ts-asm",
+        about: "The 8-bit ARM-like machine that Jude Hunter wrote in TypeScript's type system.",
+        word: WordType { bits: 8, signed: false },
+        instruction_bits: None,
+        registers,
+        flags: &[],
+        pc_names: &["pc"],
+        zero_register: None,
+        stack_pointer: Some(SP),
+        frame_pointer: None,
+        has_calls: true,
+        has_operand_stack: false,
+        code_store: CodeStore::Apart(SPACE),
+        line_comment: "//",
+        block_comment: None,
+        operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
+    }
+});

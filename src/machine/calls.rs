@@ -1,0 +1,65 @@
+//! The stack of active calls.
+
+use super::Address;
+
+/// How many frames are shown where the call stack is not the machine's own.
+const TRACKED_FRAMES: usize = 65_536;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The instruction that made the call.
+    pub site: Address,
+    pub target: Address,
+    pub return_to: Address,
+}
+
+pub struct CallStack {
+    pub(super) frames: Vec<Frame>,
+    /// How many outer frames were dropped to bound memory.
+    pub(super) forgotten: usize,
+    keeps_all: bool,
+}
+
+impl CallStack {
+    pub(super) fn new(keeps_all: bool) -> Self {
+        Self { frames: Vec::new(), forgotten: 0, keeps_all }
+    }
+
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.forgotten + self.frames.len()
+    }
+
+    #[inline(always)]
+    pub fn innermost(&self) -> Option<&Frame> {
+        self.frames.last()
+    }
+
+    /// The frames that are known, outermost first.
+    pub fn frames(&self) -> &[Frame] {
+        let hidden = if self.keeps_all { 0 } else { self.frames.len().saturating_sub(TRACKED_FRAMES) };
+        &self.frames[hidden..]
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, frame: Frame) {
+        // Forgetting in bulk keeps the cost per call constant.
+        if self.frames.len() >= 2 * TRACKED_FRAMES && !self.keeps_all {
+            self.forget_outer_frames();
+        }
+        self.frames.push(frame);
+    }
+
+    #[cold]
+    fn forget_outer_frames(&mut self) {
+        self.frames.drain(..TRACKED_FRAMES);
+        self.forgotten += TRACKED_FRAMES;
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self) {
+        if self.frames.pop().is_none() {
+            self.forgotten = self.forgotten.saturating_sub(1);
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! An instruction's view of the state. Every access tells the observer, so a machine's behaviour is
+//! written once and serves running, watching and tracing alike.
+
+use std::sync::Arc;
+
+use super::calls::CallStack;
+use super::state::State;
+use super::{
+    Address, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place, Purpose,
+    Register, Time,
+};
+
+/// Keeps a program that goes wrong everywhere from hoarding warnings.
+const MAX_WARNINGS: usize = 100;
+
+pub struct Cpu<'a, M: Machine, O> {
+    pub(super) state: &'a mut State<M>,
+    pub(super) observer: &'a mut O,
+    /// The address of the instruction being carried out.
+    pub pc: Address,
+    pub now: Time,
+}
+
+impl<M: Machine, O: Observer> Cpu<'_, M, O> {
+    /// A copy to hand to a function that is not inlined, so that this one can stay in registers.
+    #[inline(always)]
+    pub fn lend(&mut self) -> Cpu<'_, M, O> {
+        Cpu { state: self.state, observer: self.observer, pc: self.pc, now: self.now }
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, register: Register, purpose: Purpose) -> M::Word {
+        let value = self.peek(register);
+        if Some(register) != M::ZERO_REGISTER {
+            self.observer.read(Place::Register(register), value.into(), purpose);
+        }
+        value
+    }
+
+    /// Reports a register's earlier value as read, for the second half of a swap.
+    #[inline(always)]
+    pub fn note_swapped(&mut self, register: Register, earlier: M::Word) {
+        self.observer.read(Place::Register(register), earlier.into(), Purpose::Swap);
+    }
+
+    /// Reads a register that is a mode or a convention rather than an input of the instruction.
+    #[inline(always)]
+    pub fn peek(&self, register: Register) -> M::Word {
+        self.state.registers[register.index()]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, register: Register, value: M::Word) {
+        if Some(register) != M::ZERO_REGISTER {
+            let old = std::mem::replace(&mut self.state.registers[register.index()], value);
+            self.observer.write(Place::Register(register), Some(old.into()), value.into());
+        }
+    }
+
+    #[inline(always)]
+    pub fn load(&mut self, address: Address, purpose: Purpose) -> M::Word {
+        let value = self.state.memory.get(address);
+        self.observer.read(Place::Cell(address), value.into(), purpose);
+        value
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, address: Address, value: M::Word) {
+        let old = self.state.memory.set(address, value);
+        self.observer.write(Place::Cell(address), Some(old.into()), value.into());
+    }
+
+    /// Memory, unobserved.
+    #[inline(always)]
+    pub fn memory(&self) -> &Memory<M::Word> {
+        &self.state.memory
+    }
+
+    #[inline(always)]
+    pub fn operand_count(&self) -> usize {
+        self.state.operands.len()
+    }
+
+    /// Reads a slot of the operand stack, counted from the bottom.
+    #[inline(always)]
+    pub fn operand(&mut self, slot: usize, purpose: Purpose) -> Option<M::Word> {
+        let value = *self.state.operands.get(slot)?;
+        self.observer.read(Place::Slot(slot as u32), value.into(), purpose);
+        Some(value)
+    }
+
+    /// Overwrites a slot that exists.
+    #[inline(always)]
+    pub fn set_operand(&mut self, slot: usize, value: M::Word) {
+        if let Some(operand) = self.state.operands.get_mut(slot) {
+            let old = std::mem::replace(operand, value);
+            self.observer.write(Place::Slot(slot as u32), Some(old.into()), value.into());
+        }
+    }
+
+    #[inline(always)]
+    pub fn push_operand(&mut self, value: M::Word) {
+        self.observer.write(Place::Slot(self.operand_count() as u32), None, value.into());
+        self.state.operands.push(value);
+    }
+
+    #[inline(always)]
+    pub fn keep_operands(&mut self, count: usize) {
+        self.state.operands.truncate(count);
+    }
+
+    /// The writes that follow do not depend on the reads so far.
+    #[inline(always)]
+    pub fn separate(&mut self) {
+        self.observer.separate();
+    }
+
+    /// Goes on to the next address.
+    #[inline(always)]
+    pub fn proceed(&self) -> Outcome {
+        Ok(Flow::To(self.pc + 1))
+    }
+
+    #[inline(always)]
+    pub fn branch(&mut self, taken: bool, target: Address) -> Outcome {
+        self.observer.branch(taken);
+        if taken { Ok(Flow::To(target)) } else { self.proceed() }
+    }
+
+    #[inline(always)]
+    pub fn calls(&self) -> &CallStack {
+        &self.state.core.calls
+    }
+
+    #[inline(always)]
+    pub fn open_frame(&mut self, target: Address, return_to: Address) {
+        let frame = Frame { site: self.pc, target, return_to };
+        self.state.core.calls.push(frame);
+        self.observer.call(frame);
+    }
+
+    #[inline(always)]
+    pub fn close_frame(&mut self) {
+        self.state.core.calls.pop();
+        self.observer.leave(self.calls().depth());
+    }
+
+    #[inline(always)]
+    pub fn devices(&mut self) -> &mut M::Devices {
+        &mut self.state.devices
+    }
+
+    pub fn input(&mut self) -> &mut Input {
+        &mut self.state.core.input
+    }
+
+    /// Reads what [`Input::peek`] shows. The writes that follow come from it.
+    pub fn take_input(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Blocked> {
+        self.observer.input();
+        self.state.core.input.take(length)
+    }
+
+    /// Prints and goes on. An instruction prints once, as its last act.
+    pub fn print(&mut self, text: &str) -> Outcome {
+        let core = &mut self.state.core;
+        core.output.print(text, &core.ledger);
+        Ok(Flow::Costly(self.pc + 1))
+    }
+
+    /// Warns, unless an earlier warning with this code is `the_same`.
+    #[cold]
+    pub fn warn(
+        self,
+        code: &'static str,
+        the_same: impl Fn(&Finding) -> bool,
+        message: impl FnOnce() -> String,
+    ) {
+        let warnings = &mut self.state.core.warnings;
+        if warnings.len() < MAX_WARNINGS
+            && !warnings.iter().any(|earlier| earlier.code == code && the_same(earlier))
+        {
+            warnings.push_back(Arc::new(Finding { code, message: message(), time: self.now, pc: self.pc }));
+        }
+    }
+}

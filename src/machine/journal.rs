@@ -1,0 +1,121 @@
+//! The observer that notes everything in a short slice, for `why`, the bug finder and explanations.
+
+use super::{Address, Frame, Observer, Place, Purpose, Time, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Write {
+    pub place: Place,
+    pub old: Option<Value>,
+    pub new: Value,
+}
+
+/// One call of an [`Observer`] hook.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    Read { place: Place, value: Value, purpose: Purpose },
+    Write(Write),
+    Input,
+    Separator,
+    Branch { taken: bool },
+    Call(Frame),
+    Return,
+}
+
+#[derive(Default)]
+pub struct Journal {
+    pub(super) start: Time,
+    /// Each instruction's address and its first event.
+    instructions: Vec<(Address, usize)>,
+    events: Vec<Event>,
+}
+
+/// What one instruction did.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    /// When it was next.
+    pub time: Time,
+    pub pc: Address,
+    pub events: &'a [Event],
+}
+
+impl Step<'_> {
+    pub fn writes(&self) -> impl Iterator<Item = Write> {
+        self.events
+            .iter()
+            .filter_map(|event| if let Event::Write(write) = event { Some(*write) } else { None })
+    }
+}
+
+impl Journal {
+    pub fn clear(&mut self) {
+        self.instructions.clear();
+        self.events.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.instructions.is_empty()
+    }
+
+    pub fn event_count(&self) -> usize {
+        self.events.len()
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        self.instructions.iter().enumerate().map(|(index, &(pc, first))| {
+            let end = self.instructions.get(index + 1).map_or(self.events.len(), |&(_, next)| next);
+            Step { time: self.start + index as u64, pc, events: &self.events[first..end] }
+        })
+    }
+}
+
+impl Observer for Journal {
+    fn begin(&mut self, pc: Address) {
+        self.instructions.push((pc, self.events.len()));
+    }
+
+    fn read(&mut self, place: Place, value: Value, purpose: Purpose) {
+        self.events.push(Event::Read { place, value, purpose });
+    }
+
+    fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
+        self.events.push(Event::Write(Write { place, old, new }));
+    }
+
+    fn input(&mut self) {
+        self.events.push(Event::Input);
+    }
+
+    fn separate(&mut self) {
+        self.events.push(Event::Separator);
+    }
+
+    fn branch(&mut self, taken: bool) {
+        self.events.push(Event::Branch { taken });
+    }
+
+    fn call(&mut self, frame: Frame) {
+        self.events.push(Event::Call(frame));
+    }
+
+    fn leave(&mut self, _: usize) {
+        self.events.push(Event::Return);
+    }
+
+    fn abandon(&mut self) {
+        if let Some((_, first)) = self.instructions.pop() {
+            self.events.truncate(first);
+        }
+    }
+}
+
+/// One of the bug finder's checks. It is shown every step of a run, in order.
+pub trait Check {
+    /// Calls `report` with a finding's code and a way to word it. Most reports repeat an earlier
+    /// one and are never worded.
+    fn inspect(&mut self, step: Step, program: &super::Program, report: &mut Report);
+
+    /// The user wrote this place.
+    fn edited(&mut self, _write: Write) {}
+}
+
+pub type Report<'a> = dyn FnMut(&'static str, &dyn Fn() -> String) + 'a;

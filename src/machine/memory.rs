@@ -1,0 +1,163 @@
+//! A machine's memory: one flat array for the hot loop, and shared pages for checkpoints.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::pages::{Ledger, PAGE_LEN, Page};
+use super::persistent::Vector;
+use super::{Address, Word};
+
+/// Pages that are `None`, or past the end, are all zero.
+#[derive(Clone, Default)]
+pub struct SavedMemory<W>(Vector<Option<Arc<Page<W>>>>);
+
+impl<W: Word> SavedMemory<W> {
+    fn page(&self, number: usize) -> Option<&Arc<Page<W>>> {
+        self.0.get(number)?.as_ref()
+    }
+
+    fn get(&self, index: usize) -> W {
+        self.page(index / PAGE_LEN)
+            .and_then(|page| page.items.get(index % PAGE_LEN).copied())
+            .unwrap_or_default()
+    }
+}
+
+pub struct Memory<W> {
+    size: u32,
+    /// The cells up to the highest one ever written. It grows on demand, so that a small program on a
+    /// large machine starts at once.
+    cells: Vec<W>,
+    /// The pages that may differ from `saved`.
+    dirty: Vec<bool>,
+    saved: SavedMemory<W>,
+    /// Where the last comparison found a difference, and so where the next one looks first.
+    witness: Cell<usize>,
+}
+
+impl<W: Word> Memory<W> {
+    pub fn new(size: u32) -> Self {
+        Self {
+            size,
+            cells: Vec::new(),
+            dirty: Vec::new(),
+            saved: SavedMemory::default(),
+            witness: Cell::new(0),
+        }
+    }
+
+    pub fn size(&self) -> u32 {
+        self.size
+    }
+
+    /// The first cells. All others are 0.
+    #[inline(always)]
+    pub fn cells(&self) -> &[W] {
+        &self.cells
+    }
+
+    #[inline(always)]
+    pub fn get(&self, address: Address) -> W {
+        self.cells.get(address.index()).copied().unwrap_or_default()
+    }
+
+    /// Returns the old value. A write outside the memory is dropped.
+    #[inline(always)]
+    pub fn set(&mut self, address: Address, value: W) -> W {
+        match (self.cells.get_mut(address.index()), self.dirty.get_mut(address.index() / PAGE_LEN)) {
+            (Some(cell), Some(dirty)) => {
+                *dirty = true;
+                std::mem::replace(cell, value)
+            }
+            _ => self.grow_and_set(address, value),
+        }
+    }
+
+    #[cold]
+    fn grow_and_set(&mut self, address: Address, value: W) -> W {
+        if address.0 < self.size {
+            self.grow(address.index() + 1);
+            self.cells[address.index()] = value;
+            self.dirty[address.index() / PAGE_LEN] = true;
+        }
+        W::default()
+    }
+
+    fn grow(&mut self, len: usize) {
+        let len = len.next_power_of_two().max(PAGE_LEN).min(self.size as usize);
+        if len > self.cells.len() {
+            // A fresh zeroed allocation, unlike `resize`, leaves untouched pages unmapped.
+            let mut cells = vec![W::default(); len];
+            cells[..self.cells.len()].copy_from_slice(&self.cells);
+            self.cells = cells;
+            self.dirty.resize(len.div_ceil(PAGE_LEN), false);
+        }
+    }
+
+    pub fn save(&mut self, ledger: &Ledger) -> SavedMemory<W> {
+        while self.saved.0.len() < self.dirty.len() {
+            self.saved.0.push_back(None);
+        }
+        for (number, (chunk, dirty)) in self.cells.chunks(PAGE_LEN).zip(&mut self.dirty).enumerate() {
+            if std::mem::take(dirty) && self.saved.page(number).is_none_or(|page| *page.items != *chunk) {
+                self.saved.0.set(number, Some(Page::copy_of(chunk, ledger)));
+            }
+        }
+        self.saved.clone()
+    }
+
+    /// The pages whose contents may differ from those in `other`.
+    fn suspect_pages<'a>(&'a self, other: &'a SavedMemory<W>) -> impl Iterator<Item = usize> + 'a {
+        let identities = |saved: &'a SavedMemory<W>| {
+            saved.0.iter().map(|page| page.as_ref().map(Arc::as_ptr)).chain(std::iter::repeat(None))
+        };
+        let shared = identities(&self.saved).zip(identities(other)).map(|(ours, theirs)| ours == theirs);
+        let suspect = self.dirty.iter().zip(shared).map(|(&dirty, shared)| dirty || !shared);
+        suspect.enumerate().filter_map(|(number, suspect)| suspect.then_some(number))
+    }
+
+    fn page_range(&self, number: usize) -> std::ops::Range<usize> {
+        number * PAGE_LEN..self.cells.len().min((number + 1) * PAGE_LEN)
+    }
+
+    /// Restores what this same memory saved.
+    pub fn restore(&mut self, saved: &SavedMemory<W>) {
+        for number in self.suspect_pages(saved).collect::<Vec<_>>() {
+            let range = self.page_range(number);
+            match saved.page(number) {
+                Some(page) => self.cells[range].copy_from_slice(&page.items),
+                None => self.cells[range].fill(W::default()),
+            }
+        }
+        self.dirty.fill(false);
+        self.saved = saved.clone();
+    }
+
+    pub fn equals(&self, saved: &SavedMemory<W>, ignored: Option<Address>) -> bool {
+        let differs = |index: &usize| {
+            let address = Address(*index as u32);
+            self.get(address) != saved.get(*index) && Some(address) != ignored
+        };
+        if differs(&self.witness.get()) {
+            return false;
+        }
+        let changed = |&number: &usize| {
+            saved.page(number).is_none_or(|page| *page.items != self.cells[self.page_range(number)])
+        };
+        let difference = self
+            .suspect_pages(saved)
+            .filter(changed)
+            .flat_map(|number| self.page_range(number))
+            .find(differs);
+        difference.inspect(|&index| self.witness.set(index)).is_none()
+    }
+
+    pub fn non_zero(&self) -> impl Iterator<Item = (Address, W)> {
+        let used =
+            (0..self.dirty.len()).filter(|&number| self.dirty[number] || self.saved.page(number).is_some());
+        let cells = used
+            .flat_map(|number| self.page_range(number))
+            .map(|index| (Address(index as u32), self.cells[index]));
+        cells.filter(|(_, value)| *value != W::default())
+    }
+}

@@ -1,0 +1,112 @@
+//! The [`Machine`] trait, and everything that machines share.
+
+mod architecture;
+mod calls;
+mod console;
+mod cpu;
+mod engine;
+mod fault;
+mod inspect;
+mod journal;
+mod listing;
+mod memory;
+mod observer;
+mod pages;
+pub mod persistent;
+mod program;
+mod state;
+mod symbols;
+mod tripwire;
+mod units;
+
+pub use architecture::{Architecture, CodeStore, FlagInfo, OperationDoc, RegisterInfo};
+pub use calls::Frame;
+pub use console::{Input, Output};
+pub use cpu::Cpu;
+pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
+pub use fault::{Blocked, Fault, FaultKind, Finding};
+pub use journal::{Check, Event, Journal, Report, Step, Write};
+pub use listing::{Listing, Operation};
+pub use memory::Memory;
+pub use observer::{Observer, Purpose};
+pub use pages::{Charge, Ledger};
+pub use program::{DebugOps, Image, Options, Program, Recipe, Segment};
+pub use state::Snapshot;
+pub use symbols::{Symbol, SymbolKind, Symbols};
+pub use tripwire::Tripwire;
+pub use units::{Address, Place, Register, Time, Value, Word, WordType};
+
+/// One program on one kind of machine. It holds only what never changes, such as decoded code;
+/// all state is behind [`Cpu`], which is what makes checkpoints and observers work for every machine.
+pub trait Machine: Sized + Send + Sync + 'static {
+    type Word: Word;
+    type Instruction: Copy;
+    type Devices: Devices;
+
+    /// A register that always reads as 0.
+    const ZERO_REGISTER: Option<Register> = None;
+    /// Whether the call stack is part of the machine, rather than tracked for the user's sake.
+    const OWNS_CALL_STACK: bool = false;
+
+    /// The instruction at `pc`, or `None` where the program halts by leaving its code.
+    fn fetch(&self, memory: &Memory<Self::Word>, pc: Address) -> Option<Self::Instruction>;
+
+    /// Carries out one instruction. On an error it must have changed nothing.
+    fn execute<O: Observer>(&self, instruction: Self::Instruction, cpu: Cpu<Self, O>) -> Outcome;
+
+    /// Lets devices act between two instructions, perhaps by diverting the flow.
+    #[inline(always)]
+    fn tick<O: Observer>(&self, flow: Flow, _cpu: Cpu<Self, O>) -> Flow {
+        flow
+    }
+
+    /// Calls `target` by the machine's convention, in such a way that returning halts.
+    fn enter<O: Observer>(&self, target: Address, cpu: Cpu<Self, O>) -> Result<(), String>;
+
+    /// Assembles operations that the user typed, as if they stood at `here` in `program`.
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String>;
+
+    /// The instruction that some machine code starts with. `None` if the machine has no machine code.
+    fn decode(&self, _words: &[u32]) -> Option<Self::Instruction> {
+        None
+    }
+
+    fn describe(&self, instruction: Self::Instruction) -> Instruction;
+
+    /// The bug finder's checks that only make sense on this machine.
+    fn check(&self) -> Option<Box<dyn Check + '_>> {
+        None
+    }
+}
+
+/// State outside registers and memory.
+pub trait Devices: Clone + Default + Send + Sync + 'static {
+    /// A cell that changes with time alone. It does not keep a loop from being proven endless.
+    const CLOCK_CELL: Option<Address> = None;
+
+    /// Whether the devices will behave from `now` on as `earlier` did from `then` on.
+    fn repeats(&self, _now: Time, _earlier: &Self, _then: Time) -> bool {
+        true
+    }
+}
+
+impl Devices for () {}
+
+/// Instructions apart from any program, with the machine that can run them.
+pub struct Snippet<M: Machine> {
+    pub machine: M,
+    pub instructions: Vec<M::Instruction>,
+}
+
+pub type Outcome = Result<Flow, Blocked>;
+
+/// Where a completed instruction leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    To(Address),
+    /// As `To`, after printing or other work of unbounded cost. It ends the slice.
+    Costly(Address),
+    /// As `To`, and the program asks the debugger to stop.
+    Break(Address),
+    Halt,
+}

@@ -1,0 +1,43 @@
+//! The hooks of the hot loop. Each observer gets its own copy of the loop, so a hook that it leaves
+//! empty costs nothing.
+
+use super::{Address, Frame, Place, Value};
+
+/// What an instruction does with a value that it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Data,
+    /// Moves it to another slot of the operand stack, because one beneath it is dropped.
+    Shift,
+    /// As `Data`, but the value is the one from before this instruction overwrote it.
+    Swap,
+    Address,
+    /// Decides whether or where to jump.
+    Decision,
+    Output,
+}
+
+#[allow(unused_variables, reason = "the defaults ignore their arguments")]
+pub trait Observer {
+    fn begin(&mut self, pc: Address) {}
+    fn read(&mut self, place: Place, value: Value, purpose: Purpose) {}
+    /// `old` is `None` for a new slot of the operand stack.
+    fn write(&mut self, place: Place, old: Option<Value>, new: Value) {}
+    /// The program reads input.
+    fn input(&mut self) {}
+    /// The writes that follow do not depend on the reads so far.
+    fn separate(&mut self) {}
+    fn branch(&mut self, taken: bool) {}
+    fn call(&mut self, frame: Frame) {}
+    fn leave(&mut self, new_depth: usize) {}
+    /// The instruction that began will not complete.
+    fn abandon(&mut self) {}
+
+    /// Asked after each instruction.
+    fn wants_pause(&self, next: Address) -> bool {
+        false
+    }
+}
+
+/// Observes nothing.
+impl Observer for () {}

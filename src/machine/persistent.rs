@@ -1,0 +1,71 @@
+//! Persistent collections. This is the only module that names `im`, so that moving to its fork
+//! `imbl` changes one line.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use im::Vector;
+
+/// A list that grows at its end, and can tell at once whether it grew out of an earlier list.
+pub struct Log<T>(Vector<(u64, Arc<T>)>);
+
+/// Identifies the first entries of a [`Log`]. An entry's number is never used again, so the last
+/// one stands for all before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp {
+    pub len: usize,
+    last: u64,
+}
+
+impl<T> Log<T> {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn get(&self, index: usize) -> Option<&T> {
+        self.0.get(index).map(|(_, entry)| &**entry)
+    }
+
+    pub fn last(&self) -> Option<&T> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.0.iter().map(|(_, entry)| &**entry)
+    }
+
+    pub fn push(&mut self, entry: T) {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        self.0.push_back((NEXT.fetch_add(1, Ordering::Relaxed), Arc::new(entry)));
+    }
+
+    pub fn keep_first(&mut self, len: usize) {
+        while self.len() > len {
+            self.0.pop_back();
+        }
+    }
+
+    pub fn stamp(&self) -> Stamp {
+        self.stamp_of_first(self.len())
+    }
+
+    pub fn stamp_of_first(&self, len: usize) -> Stamp {
+        Stamp { len, last: len.checked_sub(1).and_then(|last| self.0.get(last)).map_or(0, |(id, _)| *id) }
+    }
+
+    pub fn starts_with(&self, stamp: Stamp) -> bool {
+        self.stamp_of_first(stamp.len) == stamp
+    }
+}
+
+impl<T> Clone for Log<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Default for Log<T> {
+    fn default() -> Self {
+        Self(Vector::new())
+    }
+}

@@ -1,0 +1,195 @@
+//! A loaded program: its image, its source, and the names by which users know its parts.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{
+    Address, Architecture, Backend, CodeStore, Engine, Listing, Operation, Place, Register, SymbolKind,
+    Symbols, Value,
+};
+use crate::source::wording::shorten;
+use crate::source::{Archive, Diagnostics, Position, Sources, Span};
+
+/// What to do with operations that print for the programmer's sake and have no machine code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DebugOps {
+    #[default]
+    Run,
+    Omit,
+    Forbid,
+}
+
+/// The options that shape a machine. Each machine heeds those that apply to it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub memory_words: Option<u32>,
+    pub big_stack: bool,
+    pub include_folders: Vec<PathBuf>,
+    pub debug_ops: DebugOps,
+    pub allow_octal: bool,
+    pub allow_wrong_return: bool,
+}
+
+impl Options {
+    pub const MAX_MEMORY_WORDS: u32 = 1 << 24;
+}
+
+/// All that it takes to load a program again without a disk.
+#[derive(Clone)]
+pub struct Recipe {
+    pub main: PathBuf,
+    pub files: Archive,
+    pub options: Options,
+}
+
+/// Cells that a program declares, with their first values.
+pub struct Segment {
+    pub start: Address,
+    pub cells: Vec<Value>,
+}
+
+impl Segment {
+    pub fn range(&self) -> Range<Address> {
+        self.start..self.start + self.cells.len() as u32
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Address, Value)> {
+        (self.start.0..).map(Address).zip(self.cells.iter().copied())
+    }
+}
+
+/// A machine's state at the start.
+#[derive(Default)]
+pub struct Image {
+    pub memory_size: u32,
+    /// The program starts at the first of these addresses.
+    pub code: Range<Address>,
+    /// The cells of the program's own data.
+    pub data: Range<Address>,
+    pub segments: Vec<Segment>,
+    /// The registers that do not start at 0.
+    pub registers: Vec<(Register, Value)>,
+    /// What `assemble` writes as code.
+    pub machine_code: Vec<u32>,
+    /// The places that name a built-in routine, which has no machine code.
+    pub native_calls: Vec<Span>,
+}
+
+impl Image {
+    pub fn first_value(&self, register: Register) -> Value {
+        self.registers.iter().find(|(other, _)| *other == register).map_or(0, |&(_, value)| value)
+    }
+
+    /// The first value of a cell that the program declares.
+    pub fn declared(&self, address: Address) -> Option<Value> {
+        let cell =
+            |segment: &Segment| segment.cells.get(address.0.checked_sub(segment.start.0)? as usize).copied();
+        self.segments.iter().find_map(cell)
+    }
+}
+
+pub struct Program {
+    pub architecture: &'static Architecture,
+    pub recipe: Recipe,
+    pub sources: Sources,
+    pub listing: Listing,
+    pub symbols: Symbols,
+    pub image: Image,
+    /// The registers worth showing: all of them, unless the machine has too many.
+    pub shown_registers: Vec<Register>,
+    pub warnings: Diagnostics,
+    pub backend: Arc<dyn Backend>,
+}
+
+impl Program {
+    pub fn boot(self: &Arc<Self>) -> Box<dyn Engine> {
+        Arc::clone(&self.backend).boot(Arc::clone(self))
+    }
+
+    /// Whether it was loaded from source rather than machine code.
+    pub fn has_source(&self) -> bool {
+        self.sources.iter().next().is_some()
+    }
+
+    /// The number of addresses at which an instruction can lie.
+    pub fn code_space(&self) -> u32 {
+        match self.architecture.code_store {
+            CodeStore::Apart(size) => size,
+            CodeStore::InMemory => self.image.memory_size,
+        }
+    }
+
+    pub fn position(&self, address: Address) -> Option<Position> {
+        self.listing.at(address).map(|operation| self.sources.position(operation.span))
+    }
+
+    /// The operations that start on a line.
+    pub fn operations_on(&self, position: Position) -> impl Iterator<Item = &Operation> {
+        self.listing.within(Span::new(position.file, self.sources[position.file].line_bytes(position.line)))
+    }
+
+    /// An operation's text on one line.
+    pub fn text_of(&self, operation: &Operation) -> String {
+        let text = shorten(self.sources.text(operation.span), 60);
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// "line 7", or the address where there is no source.
+    pub fn describe_code(&self, address: Address) -> String {
+        match self.position(address) {
+            Some(position) => self.sources.describe(position),
+            None => format!("address {}", self.address_text(address)),
+        }
+    }
+
+    /// The label of a routine, or its address.
+    pub fn routine_name(&self, address: Address) -> String {
+        self.symbols
+            .label_at(SymbolKind::Code, address)
+            .map_or_else(|| self.address_text(address), str::to_owned)
+    }
+
+    /// Small addresses read best in decimal, and large ones in hexadecimal.
+    pub fn address_text(&self, address: Address) -> String {
+        if address.0 < 0x1000 { address.0.to_string() } else { format!("{:#x}", address.0) }
+    }
+
+    /// `list` or `list+2`, for a cell of the program's data.
+    pub fn cell_label(&self, address: Address) -> Option<String> {
+        let (symbol, offset) = self.symbols.label_before(SymbolKind::Data, address)?;
+        let plain = |c: char| c.is_alphanumeric() || c == '_';
+        let is_plain =
+            symbol.name.chars().all(plain) && !symbol.name.starts_with(|c: char| c.is_ascii_digit());
+        let name = if is_plain { symbol.name.clone() } else { format!("`{}`", symbol.name) };
+        match offset {
+            0 => Some(name),
+            _ => self.image.data.contains(&address).then(|| format!("{name}+{offset}")),
+        }
+    }
+
+    /// A place as it is written in an expression, while the operand stack has this many entries.
+    pub fn place_name(&self, place: Place, operand_count: usize) -> String {
+        match place {
+            Place::Register(register) => self.architecture.register_name(register),
+            Place::Cell(address) => match self.cell_label(address) {
+                Some(label) if label.contains('+') => format!("@({label})"),
+                Some(label) => format!("@{label}"),
+                None => format!("@{}", self.address_text(address)),
+            },
+            Place::Slot(slot) => format!("$stack[{}]", operand_count.saturating_sub(slot as usize + 1)),
+        }
+    }
+
+    /// The signed reading of an unsigned word that is more likely to be a small negative number.
+    pub fn likely_negative(&self, value: Value) -> Option<Value> {
+        let (word, signed) = (self.architecture.word, self.architecture.word.as_signed(value));
+        (word.range().contains(&value) && signed != value && (*word.range().start() / 4..0).contains(&signed))
+            .then_some(signed)
+    }
+
+    /// A word as a person would say it, both ways if it may be negative.
+    pub fn value_text(&self, value: Value) -> String {
+        self.likely_negative(value).map_or_else(|| value.to_string(), |signed| format!("{value} ({signed})"))
+    }
+}

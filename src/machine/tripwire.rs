@@ -1,0 +1,170 @@
+//! The observer that pauses a run at full speed when something of interest may have happened.
+//! Breakpoints, watches, `finish` and the searches of `why` are all built on it.
+
+use super::{Address, Frame, Observer, Place, Purpose, Register, Value};
+
+/// No machine has code beyond this address.
+const MAX_CODE_ADDRESS: usize = 1 << 24;
+const FILTER_LEN: usize = 1024;
+
+pub struct Tripwire {
+    /// For each address, how many reasons there are to pause when it is next.
+    code: Vec<u32>,
+    addresses: usize,
+    registers: [bool; Register::COUNT],
+    /// Rules out most cells and slots without a search of the lists below.
+    filter: [bool; FILTER_LEN],
+    written: Vec<Place>,
+    read: Vec<Place>,
+    /// Trips even on a write that leaves the value as it was.
+    on_every_write: bool,
+    pub on_call: bool,
+    /// Trips on a return to this depth or less.
+    pub on_return_to: Option<usize>,
+    /// The places of interest that were read, until the owner clears this.
+    pub seen_reads: Vec<Place>,
+}
+
+impl Default for Tripwire {
+    fn default() -> Self {
+        Self {
+            code: Vec::new(),
+            addresses: 0,
+            registers: [false; Register::COUNT],
+            filter: [false; FILTER_LEN],
+            written: Vec::new(),
+            read: Vec::new(),
+            on_every_write: false,
+            on_call: false,
+            on_return_to: None,
+            seen_reads: Vec::new(),
+        }
+    }
+}
+
+#[inline(always)]
+fn filter_index(place: Place) -> usize {
+    match place {
+        Place::Register(register) => register.index(),
+        Place::Cell(Address(number)) | Place::Slot(number) => number as usize % FILTER_LEN,
+    }
+}
+
+impl Tripwire {
+    pub fn on_writes_to(place: Place) -> Self {
+        let mut wire = Self { on_every_write: true, ..Self::default() };
+        wire.set_places(&[place], &[]);
+        wire
+    }
+
+    pub fn on_calls_and_returns() -> Self {
+        Self { on_call: true, on_return_to: Some(usize::MAX), ..Self::default() }
+    }
+
+    pub fn add_address(&mut self, address: Address) {
+        if address.index() < MAX_CODE_ADDRESS {
+            self.code.resize(self.code.len().max(address.index() + 1), 0);
+            self.code[address.index()] += 1;
+            self.addresses += 1;
+        }
+    }
+
+    pub fn remove_address(&mut self, address: Address) {
+        if let Some(reasons) = self.code.get_mut(address.index()).filter(|reasons| **reasons > 0) {
+            *reasons -= 1;
+            self.addresses -= 1;
+        }
+    }
+
+    /// Replaces the places whose writes and reads trip the wire. Only cells are watched for reads.
+    pub fn set_places(&mut self, written: &[Place], read: &[Place]) {
+        self.registers.fill(false);
+        self.filter.fill(false);
+        for &place in written.iter().chain(read) {
+            match place {
+                Place::Register(register) => self.registers[register.index()] = true,
+                _ => self.filter[filter_index(place)] = true,
+            }
+        }
+        written.clone_into(&mut self.written);
+        read.clone_into(&mut self.read);
+    }
+
+    pub(super) fn watches_data(&self) -> bool {
+        !self.written.is_empty() || !self.read.is_empty()
+    }
+
+    pub(super) fn watches_flow(&self) -> bool {
+        self.addresses > 0 || self.on_call || self.on_return_to.is_some()
+    }
+}
+
+/// A tripwire during one slice. Without `DATA`, reads and writes are not even looked at.
+pub(super) struct Sentry<'a, const DATA: bool> {
+    wire: &'a mut Tripwire,
+    current: Address,
+    tripped: bool,
+}
+
+impl<'a, const DATA: bool> Sentry<'a, DATA> {
+    pub fn new(wire: &'a mut Tripwire) -> Self {
+        Self { wire, current: Address(0), tripped: false }
+    }
+
+    /// The instruction whose read, write, call or return tripped the wire.
+    pub fn culprit(&self) -> Option<Address> {
+        self.tripped.then_some(self.current)
+    }
+}
+
+impl<const DATA: bool> Observer for Sentry<'_, DATA> {
+    #[inline(always)]
+    fn begin(&mut self, pc: Address) {
+        self.current = pc;
+    }
+
+    #[inline(always)]
+    fn read(&mut self, place: Place, _: Value, _: Purpose) {
+        if DATA
+            && matches!(place, Place::Cell(_))
+            && self.wire.filter[filter_index(place)]
+            && self.wire.read.contains(&place)
+        {
+            self.tripped = true;
+            self.wire.seen_reads.push(place);
+        }
+    }
+
+    #[inline(always)]
+    fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
+        let watched = DATA
+            && match place {
+                Place::Register(register) => self.wire.registers[register.index()],
+                _ => self.wire.filter[filter_index(place)] && self.wire.written.contains(&place),
+            };
+        if watched {
+            std::hint::cold_path();
+            self.tripped |= old != Some(new) || self.wire.on_every_write;
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, _: Frame) {
+        self.tripped |= self.wire.on_call;
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, new_depth: usize) {
+        self.tripped |= Some(new_depth) <= self.wire.on_return_to;
+    }
+
+    fn abandon(&mut self) {
+        self.tripped = false;
+        self.wire.seen_reads.clear();
+    }
+
+    #[inline(always)]
+    fn wants_pause(&self, next: Address) -> bool {
+        self.tripped || self.wire.code.get(next.index()).is_some_and(|&reasons| reasons != 0)
+    }
+}

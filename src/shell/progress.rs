@@ -1,0 +1,50 @@
+//! Shows that a long command is alive, and lets Ctrl-C interrupt it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+
+use crate::command::describe;
+use crate::machine::{Engine, Time};
+use crate::timeline::{Interrupted, Supervisor};
+
+const QUIET_START: Duration = Duration::from_millis(300);
+const REFRESH: Duration = Duration::from_millis(100);
+
+pub struct Progress {
+    interrupted: Arc<AtomicBool>,
+    next_update: Instant,
+    /// It draws nothing unless standard error is a terminal.
+    spinner: Option<ProgressBar>,
+}
+
+impl Progress {
+    /// Takes over Ctrl-C for the rest of the process.
+    pub fn new() -> std::io::Result<Self> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
+        Ok(Self { interrupted, next_update: Instant::now(), spinner: None })
+    }
+
+    pub fn supervise<T>(&mut self, work: impl FnOnce(&mut dyn Supervisor) -> T) -> T {
+        self.interrupted.store(false, Ordering::Relaxed);
+        self.next_update = Instant::now() + QUIET_START;
+        let result = work(self);
+        self.spinner.take().inspect(ProgressBar::finish_and_clear);
+        result
+    }
+}
+
+impl Supervisor for Progress {
+    fn poll(&mut self, engine: &dyn Engine, end: Time) -> Result<(), Interrupted> {
+        if Instant::now() >= self.next_update {
+            self.next_update = Instant::now() + REFRESH;
+            let spinner = self.spinner.get_or_insert_with(ProgressBar::new_spinner);
+            spinner.set_message(format!("{} (Ctrl-C interrupts)", describe::progress(engine.now(), end)));
+            spinner.tick();
+        }
+        if self.interrupted.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,51 @@
+//! Numbers, characters and strings.
+
+/// Reads a signed decimal, `0x`, `0o` or `0b` number. One that is too large saturates, so that the
+/// caller's range check can name the limit.
+pub fn integer(text: &str) -> Option<i128> {
+    let (sign, unsigned) = match text.strip_prefix('-') {
+        Some(rest) => (-1, rest),
+        None => (1, text.strip_prefix('+').unwrap_or(text)),
+    };
+    let (radix, digits) = match unsigned.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0o" | "0O", digits)) => (8, digits),
+        Some(("0b" | "0B", digits)) => (2, digits),
+        _ => (10, unsigned),
+    };
+    let valid = !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix));
+    valid.then(|| sign * i128::from_str_radix(digits, radix).unwrap_or(i128::MAX))
+}
+
+/// Resolves C's escapes in the text between two quotes.
+pub fn unescape(body: &str) -> Result<String, String> {
+    let mut text = String::new();
+    let mut rest = body;
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        text += plain;
+        let letter = escape.chars().next().ok_or("a `\\` needs a character after it")?;
+        rest = &escape[letter.len_utf8()..];
+        let mut code = |digits: &str, radix, most, skipped: usize| {
+            let length = digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
+            rest = &escape[skipped + length..];
+            let code = u32::from_str_radix(&digits[..length], radix).ok().and_then(char::from_u32);
+            code.ok_or(format!("`\\{letter}` needs the hexadecimal code of a character after it"))
+        };
+        text.push(match letter {
+            'n' => '\n',
+            't' => '\t',
+            'r' => '\r',
+            'a' => '\x07',
+            'b' => '\x08',
+            'e' => '\x1b',
+            'f' => '\x0c',
+            'v' => '\x0b',
+            '\\' | '\'' | '"' | '?' => letter,
+            '0'..='7' => code(escape, 8, 3, 0)?,
+            'x' => code(&escape[1..], 16, 2, 1)?,
+            'u' => code(&escape[1..], 16, 4, 1)?,
+            _ => return Err(format!("`\\{letter}` is not an escape; write `\\\\` for a backslash")),
+        });
+    }
+    Ok(text + rest)
+}

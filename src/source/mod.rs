@@ -1,0 +1,19 @@
+//! Text as students save it: reading, decoding, positions and diagnostics.
+
+mod decode;
+mod diagnostic;
+mod files;
+pub mod formula;
+pub mod literal;
+mod render;
+mod sources;
+pub mod wording;
+
+pub use decode::{decode, is_utf16};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity, look_alike};
+pub use files::{Archive, Disk, Files, ReadError, read_bytes, read_stream, read_text};
+pub use render::{render, render_all};
+pub use sources::{FileId, Position, Sources, Span};
+
+/// The most text that a program may have, includes and macro expansion together.
+pub const MAX_SOURCE_BYTES: usize = 16 << 20;

@@ -1,0 +1,100 @@
+//! One history of a program: its input and edits, and how far it has been run.
+
+use std::sync::Arc;
+
+use super::Cycle;
+use crate::machine::persistent::{Log, Stamp};
+use crate::machine::{Action, Blocked, Engine, Fault, Input, Time, Write};
+
+/// Part of the state from `time` on.
+pub struct Edit {
+    pub time: Time,
+    pub action: Action,
+    pub writes: Vec<Write>,
+    /// Whether it comes from the command line or a test case.
+    pub before_start: bool,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum InputPiece {
+    Text(String),
+    End,
+}
+
+impl InputPiece {
+    pub fn feed(&self, input: &mut Input) {
+        match self {
+            Self::Text(text) => input.push(text),
+            Self::End => input.end(),
+        }
+    }
+}
+
+/// A persistent value: a clone costs the same however long the history is.
+#[derive(Clone, Default)]
+pub struct Branch {
+    /// In the order of their times.
+    pub edits: Log<Edit>,
+    pub input: Log<InputPiece>,
+    /// The furthest time recorded.
+    pub end: Time,
+    /// What is known to keep the program from going past `end`.
+    pub blocked: Option<Blocked>,
+    /// The latest proof that the program never ends.
+    pub cycle: Option<Arc<Cycle>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Waiting,
+    Halted,
+    Fault(Box<Fault>),
+    /// With no cycle, the program waits for something that cannot happen.
+    Loop(Option<Arc<Cycle>>),
+    /// A run without the debugger was stopped short.
+    Limit,
+}
+
+impl From<Blocked> for Status {
+    fn from(blocked: Blocked) -> Self {
+        match blocked {
+            Blocked::Fault(fault) => Self::Fault(fault),
+            Blocked::NeedsInput => Self::Waiting,
+            Blocked::Forever => Self::Loop(None),
+        }
+    }
+}
+
+impl Branch {
+    /// Whether a state reached with these edits and this input lies on this branch.
+    pub(super) fn passes_through(&self, time: Time, edits: Stamp, input: Stamp) -> bool {
+        self.edits.starts_with(edits)
+            && self.input.starts_with(input)
+            && self.edits.get(edits.len).is_none_or(|next| next.time >= time)
+    }
+
+    /// Whether this branch is `other`, perhaps with more input given and more of it run.
+    pub fn continues(&self, other: &Self) -> bool {
+        self.edits.stamp() == other.edits.stamp()
+            && self.input.starts_with(other.input.stamp())
+            && self.end >= other.end
+    }
+
+    pub fn same_as(&self, other: &Self) -> bool {
+        self.continues(other) && other.continues(self) && self.blocked == other.blocked
+    }
+
+    pub fn input_has_ended(&self) -> bool {
+        self.input.last() == Some(&InputPiece::End)
+    }
+
+    pub(super) fn status(&self, engine: &dyn Engine) -> Status {
+        match (&self.blocked, &self.cycle) {
+            _ if engine.core().halted => Status::Halted,
+            (Some(blocked), _) if engine.now() == self.end => blocked.clone().into(),
+            (_, Some(cycle)) if engine.now() == cycle.proven_at => Status::Loop(Some(Arc::clone(cycle))),
+            _ => Status::Running,
+        }
+    }
+}

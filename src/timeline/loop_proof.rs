@@ -1,0 +1,95 @@
+//! Proves that a program never ends, by catching it in a state that it has been in before.
+//!
+//! This is Brent's method with a duty cycle. Each time the run has doubled in length, the state is
+//! saved, and for a short while every return to the same instruction is compared with it. So the
+//! run stays near full speed, and a cycle is found once the run is some multiple of its length.
+
+use std::sync::Arc;
+
+use super::Timeline;
+use crate::machine::{Address, Engine, Snapshot, Time, Tripwire};
+
+const FIRST_HUNT_AFTER: u64 = 256;
+/// A hunt lasts this fraction of the run so far.
+const DUTY: u64 = 32;
+/// How long a hunt waits to start between two source operations.
+const PATIENCE: u64 = 16;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Cycle {
+    pub proven_at: Time,
+    pub period: u64,
+    /// The instructions of the program that run in it.
+    pub addresses: Vec<Address>,
+}
+
+struct Hunt {
+    snapshot: Snapshot,
+    visits: Vec<u64>,
+    until: Time,
+}
+
+pub struct LoopProof {
+    began: Time,
+    next_hunt: Time,
+    hunt: Option<Hunt>,
+}
+
+impl LoopProof {
+    pub fn new(began: Time) -> Self {
+        Self { began, next_hunt: began + FIRST_HUNT_AFTER, hunt: None }
+    }
+
+    /// When the next slice must end.
+    pub fn limit(&self, now: Time) -> Time {
+        self.hunt.as_ref().map_or(self.next_hunt, |hunt| hunt.until).max(now + 1)
+    }
+
+    /// Looks at the machine after a slice that ran with `wire`.
+    pub fn observe(&mut self, engine: &mut dyn Engine, wire: &mut Tripwire) -> Option<Arc<Cycle>> {
+        let now = engine.now();
+        match &self.hunt {
+            Some(hunt)
+                if now > hunt.snapshot.time && !engine.core().halted && engine.repeats(&hunt.snapshot) =>
+            {
+                let start = engine.program().image.code.start;
+                let counts = (start.0..).map(Address).zip(engine.core().visits.iter().zip(&hunt.visits));
+                let addresses = counts
+                    .filter(|(_, (after, before))| after != before)
+                    .map(|(address, _)| address)
+                    .collect();
+                return Some(Arc::new(Cycle { proven_at: now, period: now - hunt.snapshot.time, addresses }));
+            }
+            Some(hunt) if now >= hunt.until => self.stop_hunting(wire),
+            None if now >= self.next_hunt && (engine.at_boundary() || now >= self.next_hunt + PATIENCE) => {
+                let elapsed = now - self.began;
+                wire.add_address(engine.pc());
+                let until = now + (elapsed / DUTY).max(FIRST_HUNT_AFTER);
+                self.hunt =
+                    Some(Hunt { snapshot: engine.save(), visits: engine.core().visits.clone(), until });
+                self.next_hunt = now + elapsed;
+            }
+            _ => {}
+        }
+        None
+    }
+
+    /// Leaves the wire as it was.
+    pub fn stop_hunting(&mut self, wire: &mut Tripwire) {
+        if let Some(hunt) = self.hunt.take() {
+            wire.remove_address(hunt.snapshot.pc);
+        }
+    }
+}
+
+impl Timeline {
+    /// A proof for the run from now on. It starts after the last edit, which could break any cycle.
+    pub fn loop_proof(&self) -> LoopProof {
+        LoopProof::new(self.branch.edits.last().map_or(Time::START, |edit| edit.time).max(self.now()))
+    }
+
+    /// Whether the program has just been proven never to end.
+    pub fn proves_loop(&mut self, proof: &mut LoopProof, wire: &mut Tripwire) -> bool {
+        proof.observe(&mut *self.engine, wire).map(|cycle| self.branch.cycle = Some(cycle)).is_some()
+    }
+}

@@ -1,0 +1,307 @@
+//! Time travel. A machine is deterministic, so its state at any time follows from the program, the
+//! input and the user's edits: a [`Branch`]. Checkpoints are only a cache that shortens replays.
+
+mod branch;
+mod checkpoints;
+mod loop_proof;
+mod search;
+mod straight;
+mod supervisor;
+
+use std::sync::Arc;
+
+pub use branch::{Branch, Edit, InputPiece, Status};
+use checkpoints::{Checkpoint, Checkpoints};
+pub use loop_proof::{Cycle, LoopProof};
+pub use search::{Entry, Windows};
+pub use straight::{Host, run_straight};
+pub use supervisor::{Interrupted, Supervisor, Unattended};
+
+use crate::machine::persistent::Stamp;
+use crate::machine::{Action, Address, Blocked, Cause, Engine, Probe, Program, Time};
+
+/// About a millisecond of work between two polls of the supervisor, counted in steps.
+const WORK_PER_POLL: u64 = 1 << 18;
+/// What leaving the hot loop and looking at the state costs, counted in steps.
+const WORK_PER_SLICE: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub budget_bytes: usize,
+    /// The fewest and the most steps between two new checkpoints. Both are powers of two.
+    pub min_interval: u64,
+    pub max_interval: u64,
+    /// Whether input that was not given is at its end, rather than asked for.
+    pub input_is_complete: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            budget_bytes: 256 << 20,
+            min_interval: 1 << 10,
+            max_interval: 1 << 20,
+            input_is_complete: false,
+        }
+    }
+}
+
+/// What happened in a slice.
+#[derive(Default)]
+pub struct Advance {
+    /// See [`crate::machine::Pause`].
+    pub culprit: Option<Address>,
+    /// The program asked the debugger to stop.
+    pub requested_stop: bool,
+    /// The slice ended at a time that has edits, and they have been applied.
+    pub edited: bool,
+    /// The program has halted, or cannot complete its next instruction.
+    pub stuck: bool,
+}
+
+/// A moment to come back to at once, however thin the history is.
+pub struct Anchor {
+    checkpoint: Checkpoint,
+    branch: Branch,
+}
+
+pub struct Timeline {
+    engine: Box<dyn Engine>,
+    settings: Settings,
+    branch: Branch,
+    checkpoints: Checkpoints,
+    /// How many of the branch's edits the engine has had.
+    applied: usize,
+    /// The input that the engine holds.
+    fed: Stamp,
+    next_edit: Time,
+    next_checkpoint: Time,
+    work_since_poll: u64,
+}
+
+impl Timeline {
+    pub fn new(program: &Arc<Program>, branch: Branch, settings: Settings) -> Self {
+        let mut engine = program.boot();
+        let start = Checkpoint { snapshot: engine.save(), edits: Stamp::default(), input: Stamp::default() };
+        let mut timeline = Self {
+            engine,
+            settings,
+            branch,
+            checkpoints: Checkpoints::new(start),
+            applied: 0,
+            fed: Stamp::default(),
+            next_edit: Time::START,
+            next_checkpoint: Time::START,
+            work_since_poll: 0,
+        };
+        timeline.settle();
+        timeline
+    }
+
+    pub fn engine(&self) -> &dyn Engine {
+        &*self.engine
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    pub fn branch(&self) -> &Branch {
+        &self.branch
+    }
+
+    pub fn now(&self) -> Time {
+        self.engine.now()
+    }
+
+    pub fn status(&self) -> Status {
+        self.branch.status(self.engine())
+    }
+
+    /// The time and call depth of each checkpoint on this branch.
+    pub fn landmarks(&self) -> impl Iterator<Item = (Time, usize)> {
+        self.checkpoints
+            .on(&self.branch)
+            .map(|checkpoint| (checkpoint.snapshot.time, checkpoint.snapshot.call_depth))
+    }
+
+    /// Runs one slice, to `limit` at the latest. On an error nothing has run.
+    pub fn advance(
+        &mut self,
+        limit: Time,
+        probe: Probe,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Advance, Interrupted> {
+        if self.work_since_poll >= WORK_PER_POLL {
+            self.work_since_poll = 0;
+            supervisor.poll(&*self.engine, self.branch.end)?;
+        }
+        let before = self.now();
+        let pause = self.engine.run(limit.min(self.next_edit).min(self.next_checkpoint), probe);
+        let core = self.engine.core();
+        let (now, halted) = (core.now, core.halted);
+        self.work_since_poll +=
+            now - before + if pause.cause == Cause::Costly { WORK_PER_POLL } else { WORK_PER_SLICE };
+        if now > self.branch.end {
+            (self.branch.end, self.branch.blocked) = (now, None);
+        }
+        let mut advance = Advance { culprit: pause.culprit, stuck: halted, ..Advance::default() };
+        match pause.cause {
+            Cause::Blocked(Blocked::NeedsInput) if self.settings.input_is_complete => {
+                self.give_input(InputPiece::End)
+            }
+            Cause::Blocked(blocked) => {
+                (self.branch.end, self.branch.blocked, advance.stuck) = (now, Some(blocked), true)
+            }
+            cause => advance.requested_stop = cause == Cause::Break,
+        }
+        if now == self.next_edit {
+            self.apply_due_edits();
+            (advance.edited, advance.stuck) = (true, self.engine.core().halted);
+        }
+        if now == self.next_checkpoint {
+            self.add_checkpoint();
+        }
+        Ok(advance)
+    }
+
+    /// Goes to a time, or to the program's end if that comes first.
+    pub fn seek(&mut self, target: Time, supervisor: &mut dyn Supervisor) -> Result<(), Interrupted> {
+        let nearest = self.checkpoints.latest(&self.branch, target);
+        if !(nearest.snapshot.time..=target).contains(&self.now()) {
+            self.restore(&nearest.clone());
+        }
+        // Checkpoints just before the target make the next steps back cheap.
+        for grain in [self.settings.min_interval << 6, self.settings.min_interval << 2] {
+            let stage = Time(target.0 / grain * grain);
+            if stage > self.now() && self.run_to(stage, supervisor)? {
+                self.add_checkpoint();
+            }
+        }
+        self.run_to(target, supervisor).map(drop)
+    }
+
+    /// Whether the program got that far.
+    fn run_to(&mut self, target: Time, supervisor: &mut dyn Supervisor) -> Result<bool, Interrupted> {
+        while self.now() < target && !self.advance(target, Probe::None, supervisor)?.stuck {}
+        Ok(self.now() == target)
+    }
+
+    /// Goes to a time on another branch.
+    pub fn switch(
+        &mut self,
+        branch: Branch,
+        target: Time,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<(), Interrupted> {
+        let state_holds =
+            branch.passes_through(self.now(), self.branch.edits.stamp_of_first(self.applied), self.fed);
+        self.branch = branch;
+        if state_holds {
+            self.settle();
+        } else {
+            self.restore(&self.checkpoints.latest(&self.branch, target).clone());
+        }
+        self.seek(target, supervisor)
+    }
+
+    /// Makes an action part of the present state. It replaces the future.
+    pub fn edit(&mut self, action: Action) -> Result<(), String> {
+        let (time, writes) = (self.now(), self.engine.apply(&action)?);
+        self.branch.edits.keep_first(self.applied);
+        self.branch.edits.push(Edit { time, action, writes, before_start: false });
+        (self.branch.end, self.branch.blocked, self.branch.cycle) = (time, None, None);
+        (self.applied, self.next_edit) = (self.applied + 1, Time::NEVER);
+        Ok(())
+    }
+
+    pub fn give_input(&mut self, piece: InputPiece) {
+        self.branch.input.push(piece);
+        self.branch.blocked.take_if(|blocked| *blocked == Blocked::NeedsInput);
+        self.feed_input();
+    }
+
+    pub fn anchor(&mut self) -> Anchor {
+        Anchor { checkpoint: self.checkpoint(), branch: self.branch.clone() }
+    }
+
+    /// Goes back to an anchor, and forgets any run beyond what had been recorded then.
+    pub fn return_to(&mut self, anchor: Anchor) {
+        self.branch = anchor.branch;
+        self.restore(&anchor.checkpoint);
+    }
+
+    /// Travels at will, then comes back.
+    pub fn excursion<T>(&mut self, travel: impl FnOnce(&mut Self) -> T) -> T {
+        let anchor = self.anchor();
+        let result = travel(self);
+        self.return_to(anchor);
+        result
+    }
+
+    fn checkpoint(&mut self) -> Checkpoint {
+        Checkpoint {
+            snapshot: self.engine.save(),
+            edits: self.branch.edits.stamp_of_first(self.applied),
+            input: self.fed,
+        }
+    }
+
+    fn add_checkpoint(&mut self) {
+        if self.checkpoints.latest(&self.branch, self.now()).snapshot.time < self.now() {
+            let checkpoint = self.checkpoint();
+            self.checkpoints.insert(checkpoint);
+            self.checkpoints.thin(
+                &self.branch,
+                self.engine.now(),
+                &self.engine.core().ledger,
+                &self.settings,
+            );
+        }
+        self.plan_checkpoint();
+    }
+
+    /// The interval grows with time, so that a short run has enough checkpoints to draw its timeline.
+    fn plan_checkpoint(&mut self) {
+        let Time(now) = self.now();
+        let interval =
+            (now / 128).next_power_of_two().clamp(self.settings.min_interval, self.settings.max_interval);
+        self.next_checkpoint = Time((now / interval + 1) * interval);
+    }
+
+    fn restore(&mut self, checkpoint: &Checkpoint) {
+        self.engine.restore(&checkpoint.snapshot);
+        self.applied = checkpoint.edits.len;
+        self.settle();
+    }
+
+    /// Brings the engine into line with the branch at the present time.
+    fn settle(&mut self) {
+        self.feed_input();
+        self.apply_due_edits();
+        self.plan_checkpoint();
+    }
+
+    fn feed_input(&mut self) {
+        let input = &mut self.engine.core_mut().input;
+        if !self.branch.input.starts_with(self.fed) {
+            input.clear();
+            self.fed = Stamp::default();
+        }
+        (self.fed.len..self.branch.input.len())
+            .filter_map(|index| self.branch.input.get(index))
+            .for_each(|piece| piece.feed(input));
+        self.fed = self.branch.input.stamp();
+    }
+
+    fn apply_due_edits(&mut self) {
+        while let Some(edit) =
+            self.branch.edits.get(self.applied).filter(|edit| edit.time <= self.engine.now())
+        {
+            // It succeeded when it was made, and the state is the same now.
+            let _ = self.engine.apply(&edit.action);
+            self.applied += 1;
+        }
+        self.next_edit = self.branch.edits.get(self.applied).map_or(Time::NEVER, |edit| edit.time);
+    }
+}

@@ -1,0 +1,21 @@
+//! How a front end shows progress and interrupts long work.
+
+use crate::machine::{Engine, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interrupted;
+
+pub trait Supervisor {
+    /// Called about once a millisecond of long work, with the machine as it passes and the furthest
+    /// time recorded.
+    fn poll(&mut self, engine: &dyn Engine, end: Time) -> Result<(), Interrupted>;
+}
+
+/// Never interrupts.
+pub struct Unattended;
+
+impl Supervisor for Unattended {
+    fn poll(&mut self, _: &dyn Engine, _: Time) -> Result<(), Interrupted> {
+        Ok(())
+    }
+}

@@ -1,0 +1,257 @@
+//! The event loop: messages in, commands to the session, frames out.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use ratatui::Terminal;
+use ratatui::backend::Backend;
+use rustyline::history::FileHistory;
+
+use super::Message;
+use super::busy::{Busy, Inbox};
+use super::glimpses::{Baseline, Glimpses};
+use super::popup::Popup;
+use super::prompt::{Prompt, Purpose};
+use super::scene::Scene;
+use super::view::View;
+use super::watcher::{FileWatcher, changed_file};
+use crate::command::{Line, Reply, Role, Session, Tone};
+use crate::machine::Program;
+use crate::shell::history;
+use crate::timeline::{Status, Supervisor};
+
+/// A longer reply gets a box of its own.
+const MAX_INLINE_LINES: usize = 3;
+/// While messages keep coming, a frame is still drawn this often.
+const LONGEST_WITHOUT_FRAME: Duration = Duration::from_millis(30);
+/// Steps a second.
+pub const SPEEDS: [u32; 7] = [1, 2, 4, 8, 16, 32, 64];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Leave {
+    Quit,
+    Suspend,
+}
+
+pub struct App<B: Backend> {
+    pub session: Session,
+    pub terminal: Terminal<B>,
+    pub view: View,
+    pub glimpses: Glimpses,
+    pub watcher: Option<FileWatcher>,
+    pub history: FileHistory,
+    pub last_answer: Option<Popup>,
+    pub last_search: String,
+    /// An index into [`SPEEDS`].
+    pub speed: usize,
+    /// The undo depth at which a drag or a play began. All its moves are undone as one.
+    pub gesture: Option<usize>,
+    pub leave: Option<Leave>,
+    inbox: Inbox,
+    next_beat: Instant,
+    /// Whether a command has run since the glimpses were taken, and what it moved away from.
+    stale: Option<Option<Baseline>>,
+}
+
+impl<B: Backend> App<B> {
+    pub fn new(session: Session, terminal: Terminal<B>, receiver: Receiver<Message>, colours: bool) -> Self {
+        let (program, baseline) =
+            (session.debugger.program(), Baseline::of(&session.debugger, std::iter::empty()));
+        let mut view = View::new(program, colours);
+        view.output.replies = load_warnings(program);
+        let inbox = Inbox { receiver, held: Default::default(), current: None };
+        let (glimpses, last_search) = Default::default();
+        let (history, next_beat, stale) = (history::load(), Instant::now(), Some(Some(baseline)));
+        Self {
+            session,
+            terminal,
+            view,
+            glimpses,
+            watcher: None,
+            history,
+            last_answer: None,
+            last_search,
+            speed: 2,
+            gesture: None,
+            leave: None,
+            inbox,
+            next_beat,
+            stale,
+        }
+    }
+
+    pub fn run_script(&mut self, commands: &[String]) {
+        let mut failures = Vec::new();
+        for command in commands {
+            if self.leave.is_none()
+                && self.inbox.held.front() != Some(&Message::Terminate)
+                && !self.run_command(command)
+            {
+                failures.extend(self.view.output.replies.drain(..).take(1));
+            }
+        }
+        self.view.output.replies.splice(0..0, failures);
+    }
+
+    pub fn run(&mut self) -> io::Result<Leave> {
+        loop {
+            if let Some(leave) = self.leave.take() {
+                return Ok(leave);
+            }
+            self.draw()?;
+            let mut next = self.wait();
+            let drawn = Instant::now();
+            while let Some(message) = next.take() {
+                self.handle(message);
+                if self.leave.is_none() && drawn.elapsed() < LONGEST_WITHOUT_FRAME {
+                    next = self.inbox.held.pop_front().or_else(|| self.inbox.receiver.try_recv().ok());
+                }
+            }
+        }
+    }
+
+    /// Sleeps until there is something to show. While playing, that may be the next step.
+    fn wait(&mut self) -> Option<Message> {
+        loop {
+            let message = match (self.inbox.held.pop_front(), self.view.playing) {
+                (Some(held), _) => Ok(held),
+                (None, None) => self.inbox.receiver.recv().map_err(|_| RecvTimeoutError::Disconnected),
+                (None, Some(_)) => {
+                    self.inbox.receiver.recv_timeout(self.next_beat.saturating_duration_since(Instant::now()))
+                }
+            };
+            return match message {
+                Ok(Message::Terminal(crossterm::event::Event::Mouse(mouse)))
+                    if mouse.kind == crossterm::event::MouseEventKind::Moved =>
+                {
+                    continue;
+                }
+                Ok(message) => Some(message),
+                Err(RecvTimeoutError::Disconnected) => Some(Message::Terminate),
+                Err(RecvTimeoutError::Timeout) => {
+                    self.play_one_step();
+                    None
+                }
+            };
+        }
+    }
+
+    pub fn handle(&mut self, message: Message) {
+        self.inbox.current = Some(message.clone());
+        match message {
+            Message::Terminal(event) => self.handle_event(event),
+            Message::FilesTouched => self.view.changed_file = changed_file(self.session.debugger.program()),
+            Message::Suspend => self.leave = Some(Leave::Suspend),
+            Message::Terminate => self.leave = Some(Leave::Quit),
+        }
+    }
+
+    pub fn play_one_step(&mut self) {
+        self.next_beat = Instant::now() + Duration::from_secs(1) / SPEEDS[self.speed];
+        self.run_command("step");
+        let (debugger, engine) = (&self.session.debugger, self.session.debugger.engine());
+        let at_breakpoint =
+            debugger.setup().stops.iter().any(|stop| stop.enabled && stop.trigger.fires_at(engine));
+        if at_breakpoint || debugger.timeline().status() != Status::Running {
+            (self.view.playing, self.gesture) = (None, None);
+        }
+    }
+
+    /// Brings the glimpses and the panes up to date with the commands that have run.
+    pub fn catch_up(&mut self) {
+        if let Some(baseline) = self.stale.take() {
+            self.glimpses.refresh(&mut self.session.debugger, baseline.as_ref());
+            if baseline.is_some() {
+                self.view.follow(&Scene::of(&self.session.debugger, &self.glimpses));
+            }
+        }
+    }
+
+    pub fn draw(&mut self) -> io::Result<()> {
+        let failed = |error: B::Error| io::Error::other(error.to_string());
+        self.catch_up();
+        let columns = self.terminal.size().map_err(failed)?.width.saturating_sub(2);
+        self.glimpses.refresh_depths(&mut self.session.debugger, columns.into());
+        let scene = Scene::of(&self.session.debugger, &self.glimpses);
+        self.terminal.draw(|frame| self.view.draw(frame, &scene)).map(drop).map_err(failed)
+    }
+
+    /// Returns whether the command succeeded.
+    pub fn run_command(&mut self, command: &str) -> bool {
+        self.perform(command, |session, supervisor| session.execute(command, supervisor))
+    }
+
+    pub fn perform(
+        &mut self,
+        title: &str,
+        work: impl FnOnce(&mut Session, &mut dyn Supervisor) -> Result<Reply, String>,
+    ) -> bool {
+        let debugger = &self.session.debugger;
+        let (baseline, setup, branch) = (
+            Baseline::of(debugger, self.view.memory.cells_on_show()),
+            Arc::clone(debugger.setup()),
+            debugger.timeline().branch().clone(),
+        );
+        self.close_popup();
+        self.view.output.replies.clear();
+        let started = Instant::now();
+        let mut busy = Busy {
+            terminal: &mut self.terminal,
+            view: &mut self.view,
+            inbox: &mut self.inbox,
+            setup: &setup,
+            branch: &branch,
+            last_frame: started,
+        };
+        let result = work(&mut self.session, &mut busy);
+        let drew_progress = busy.last_frame != started;
+        self.gesture.inspect(|&depth| self.session.debugger.merge_undo_since(depth));
+
+        let program = self.session.debugger.program();
+        let is_new_program = !Arc::ptr_eq(program, &setup.launch.program);
+        if is_new_program {
+            (self.view, self.glimpses) = (View::new(program, self.view.colours), Glimpses::default());
+            self.view.output.replies = load_warnings(program);
+            self.watcher.iter_mut().for_each(|watcher| watcher.watch(program));
+        }
+        let moved = is_new_program || drew_progress || !baseline.is_current(&self.session.debugger);
+        self.stale = Some(moved.then_some(baseline).or(self.stale.take().flatten()));
+        let succeeded = result.is_ok();
+        self.show(title, result.unwrap_or_else(|message| Reply::error(&message)));
+        if self.session.wants_input() && self.view.popup.is_none() {
+            self.view.prompt = Some(Prompt::new(Purpose::ProgramInput, "> ", ""));
+        }
+        succeeded
+    }
+
+    pub fn show(&mut self, title: &str, reply: Reply) {
+        self.leave = self.leave.or(reply.quit.then_some(Leave::Quit));
+        let moved = reply.lines.iter().any(|line| line.role == Role::Context);
+        let lines: Vec<Line> = reply.lines.into_iter().filter(|line| line.role == Role::Message).collect();
+        if !moved && (lines.len() > MAX_INLINE_LINES || lines.iter().any(|line| line.time.is_some())) {
+            self.view.popup = Some(Popup::answer(title, lines));
+        } else {
+            self.view.output.replies.extend(lines);
+        }
+    }
+
+    pub fn close_popup(&mut self) {
+        self.last_answer =
+            self.view.popup.take().filter(|popup| !popup.is_help()).or(self.last_answer.take());
+    }
+}
+
+fn load_warnings(program: &Program) -> Vec<Line> {
+    let line = |warning: &crate::source::Diagnostic| {
+        let place =
+            warning.span.map(|span| format!(" {}", program.sources.describe(program.sources.position(span))));
+        Line::new(Tone::Warning, "warning").plain(format!(
+            "{}: {}",
+            place.unwrap_or_default(),
+            warning.summary()
+        ))
+    };
+    program.warnings.iter().take(50).map(line).collect()
+}

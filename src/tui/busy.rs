@@ -1,0 +1,91 @@
+//! Keeps the screen alive while a command works.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyEventKind};
+use ratatui::Terminal;
+use ratatui::backend::Backend;
+
+use super::Message;
+use super::glimpses::Glimpses;
+use super::keys::{self, Action};
+use super::scene::Scene;
+use super::view::View;
+use crate::debugger::Setup;
+use crate::machine::{Engine, Time};
+use crate::timeline::{Branch, Interrupted, Status, Supervisor};
+
+/// A command that is done sooner than this shows no progress.
+const FRAME_INTERVAL: Duration = Duration::from_millis(60);
+
+pub struct Busy<'a, B: Backend> {
+    pub terminal: &'a mut Terminal<B>,
+    pub view: &'a mut View,
+    pub inbox: &'a mut Inbox,
+    pub setup: &'a Setup,
+    pub branch: &'a Branch,
+    pub last_frame: Instant,
+}
+
+/// Messages, including those that came while a command was at work.
+pub struct Inbox {
+    pub receiver: Receiver<Message>,
+    pub held: VecDeque<Message>,
+    /// The message being acted on.
+    pub current: Option<Message>,
+}
+
+impl Inbox {
+    /// Holds what has arrived, unless it asks to stop the work. Once the work is `slow`, repeats of
+    /// the key that started it are dropped, so that holding a key never builds up a backlog.
+    fn sort_arrivals(&mut self, slow: bool) -> Result<(), Interrupted> {
+        while let Ok(message) = self.receiver.try_recv() {
+            let action = match &message {
+                Message::Terminal(Event::Key(key)) if key.kind != KeyEventKind::Release => keys::action(*key),
+                _ => None,
+            };
+            let is_typing = self.held.iter().any(|held| {
+                matches!(held, Message::Terminal(Event::Key(_))) && Some(held) != self.current.as_ref()
+            });
+            let leaves = matches!(message, Message::Terminate | Message::Suspend)
+                || action == Some(Action::Suspend)
+                || action == Some(Action::Quit) && !is_typing;
+            if leaves || action == Some(Action::Cancel) {
+                self.held = leaves.then_some(message).into_iter().collect();
+                return Err(Interrupted);
+            }
+            self.held.push_back(message);
+        }
+        while slow && self.current.is_some() && self.held.front() == self.current.as_ref() {
+            self.held.pop_front();
+        }
+        Ok(())
+    }
+}
+
+impl<B: Backend> Supervisor for Busy<'_, B> {
+    fn poll(&mut self, engine: &dyn Engine, end: Time) -> Result<(), Interrupted> {
+        let frame_is_due = self.last_frame.elapsed() >= FRAME_INTERVAL;
+        self.inbox.sort_arrivals(frame_is_due)?;
+        if frame_is_due && std::sync::Arc::ptr_eq(engine.program(), &self.setup.launch.program) {
+            let glimpses = &Glimpses::default();
+            let scene = Scene {
+                engine,
+                setup: self.setup,
+                branch: self.branch,
+                status: Status::Running,
+                end,
+                findings: &[],
+                glimpses,
+                busy: true,
+            };
+            self.view.follow(&scene);
+            // A terminal that cannot be drawn on is reported by the next ordinary frame.
+            let _ = self.terminal.draw(|frame| self.view.draw(frame, &scene));
+            self.last_frame = Instant::now();
+        }
+        Ok(())
+    }
+}

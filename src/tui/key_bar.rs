@@ -1,0 +1,40 @@
+//! The bottom line: the keys that matter now.
+
+use ratatui::text::Line;
+
+use super::keys::{self, Action};
+use super::text::span;
+use super::theme;
+
+const FIRST: [(Action, &str); 2] = [(Action::Command("step"), "step"), (Action::Command("back"), "back")];
+const LAST: [(Action, &str); 4] = [
+    (Action::CycleFocus(1), "pane"),
+    (Action::Prompt, "command"),
+    (Action::Help, "help"),
+    (Action::Quit, "quit"),
+];
+
+pub fn hints<'a>(hints: impl IntoIterator<Item = &'a (Action, &'a str)>) -> Line<'static> {
+    named(hints.into_iter().map(|&(action, label)| (keys::name(action), label)))
+}
+
+pub fn named<'a>(hints: impl IntoIterator<Item = (String, &'a str)>) -> Line<'static> {
+    hints
+        .into_iter()
+        .flat_map(|(key, label)| {
+            [span(format!(" {key}"), theme::KEY), span(format!(" {label} "), theme::PLAIN)]
+        })
+        .collect()
+}
+
+/// Stepping and help are always on offer, and as many of a pane's own hints as there is room for.
+pub fn for_pane(own: &[(Action, &str)], width: usize) -> Line<'static> {
+    const MOST_NEEDED: usize = 4;
+    let line = |count: usize, last: &[(Action, &str)]| hints(FIRST.iter().chain(&own[..count]).chain(last));
+    let (needed, essentials) = (own.len().min(MOST_NEEDED), &LAST[2..]);
+    let roomy = (needed..=own.len()).rev().map(|count| line(count, &LAST));
+    let tight = (0..=needed)
+        .rev()
+        .flat_map(|count| [line(count, &[LAST[0], LAST[2], LAST[3]]), line(count, essentials)]);
+    roomy.chain(tight).find(|line| line.width() <= width + 1).unwrap_or_else(|| hints(essentials))
+}

@@ -1,0 +1,89 @@
+//! What the next operation will do, with its present values.
+
+use ratatui::text::Line;
+
+use crate::command::describe;
+use crate::debugger::Trace;
+use crate::machine::{Place, Purpose};
+use crate::source::wording::first_sentence;
+use crate::timeline::Status;
+use crate::tui::scene::Scene;
+use crate::tui::text::span;
+use crate::tui::theme;
+
+const MAX_VALUES: usize = 4;
+
+/// "taken → line 18" or "not taken", for a branch.
+pub fn branch_note(scene: &Scene) -> Option<String> {
+    let trace = scene.glimpses.preview.as_ref().filter(|_| !scene.busy)?;
+    Some(if trace.branch()? {
+        format!("taken → {}", describe::code(trace.next, scene.engine))
+    } else {
+        "not taken".into()
+    })
+}
+
+/// The operation's form and the first sentence of its help.
+pub fn meaning(scene: &Scene) -> Line<'static> {
+    let text = scene.engine.code_text(scene.next());
+    let name = text.split(|c: char| c.is_whitespace() || c == '(').next().unwrap_or_default();
+    let doc =
+        scene.program().architecture.operation(name).filter(|_| !scene.engine.core().halted && !scene.busy);
+    doc.map(|doc| span(format!(" {}: {}", doc.form, first_sentence(&doc.help)), theme::FAINT).into())
+        .unwrap_or_default()
+}
+
+pub fn effect(scene: &Scene) -> Line<'static> {
+    let note = |text: &str, style| Line::from(span(format!(" {text}"), style));
+    match (&scene.status, &scene.glimpses.preview) {
+        _ if scene.busy => Line::default(),
+        (Status::Halted, _) | (_, None) => note("Halted. ← goes back, y asks why.", theme::GOOD),
+        (Status::Fault(_), _) => note("Faulted here. y asks why.", theme::ERROR),
+        (_, Some(trace)) => match &trace.status {
+            Status::Fault(fault) if trace.writes().is_empty() => {
+                note(&format!("Will fault: {}", fault.message), theme::ERROR)
+            }
+            Status::Waiting => note("Needs input.", theme::WARNING),
+            _ => values(trace, scene),
+        },
+    }
+}
+
+/// Such as `R2=9 R1=1 ⇒ R2=10`.
+fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
+    let program = scene.program();
+    let is_flag = |place| matches!(place, Place::Register(register) if program.architecture.flag_in(register).is_some());
+    let text = |place, value, operand_count| {
+        let value = program.likely_negative(value).unwrap_or(value);
+        match place {
+            Place::Slot(_) => value.to_string(),
+            Place::Register(register) if !is_flag(place) => {
+                format!("{}={value}", program.architecture.familiar_name(register))
+            }
+            _ => format!("{}={value}", program.place_name(place, operand_count).trim_start_matches('$')),
+        }
+    };
+    let mut writes = trace.writes();
+    let branches = trace.branch().is_some();
+    let only_flags = writes.iter().all(|write| is_flag(write.place));
+    writes.retain(|write| (only_flags || !is_flag(write.place)) && !branches);
+    let reads = trace.operands().into_iter().filter(|operand| operand.purpose != Purpose::Shift);
+    let reads: Vec<String> = reads
+        .take(MAX_VALUES)
+        .map(|operand| text(operand.place, operand.value, trace.operand_counts.0))
+        .collect();
+    let mut results: Vec<String> = writes
+        .iter()
+        .take(MAX_VALUES)
+        .map(|write| text(write.place, write.new, trace.operand_counts.1))
+        .collect();
+    results.extend(branch_note(scene).or_else(|| (trace.status == Status::Halted).then(|| "halts".into())));
+    let mut line = Line::from(span(" Next:", theme::FAINT));
+    line.extend(reads.iter().map(|read| span(format!(" {read}"), theme::PLAIN)));
+    line.extend((!reads.is_empty() && !results.is_empty()).then(|| span(" ⇒", theme::FAINT)));
+    line.extend(results.iter().map(|result| span(format!(" {result}"), theme::STRONG)));
+    line.extend(
+        (reads.is_empty() && results.is_empty()).then(|| span(format!(" {}", trace.text), theme::PLAIN)),
+    );
+    line
+}

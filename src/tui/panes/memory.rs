@@ -1,0 +1,163 @@
+//! Memory, a cell a row.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::{Pane, Selection, values};
+use crate::machine::{Address, CodeStore, Place, Program, SymbolKind};
+use crate::tui::grid::{self, Field, Grid};
+use crate::tui::keys::Action;
+use crate::tui::scene::Scene;
+use crate::tui::text::span;
+use crate::tui::theme;
+
+/// From this height on, one detailed column is better than two bare ones.
+const TALL: u16 = 12;
+
+pub struct Memory {
+    grid: Grid,
+    follows_writes: bool,
+}
+
+impl Memory {
+    /// Opens on the program's data.
+    pub fn new(program: &Program) -> Self {
+        let image = &program.image;
+        let stack =
+            program.architecture.stack_pointer.map(|register| Address(image.first_value(register) as u32));
+        let after_code = (program.architecture.code_store == CodeStore::InMemory).then_some(image.code.end);
+        let mut memory = Self { grid: Grid::default(), follows_writes: true };
+        memory.show(if image.data.is_empty() {
+            stack.or(after_code).unwrap_or_default()
+        } else {
+            image.data.start
+        });
+        memory.follows_writes = true;
+        memory
+    }
+
+    /// Scrolls to an address and stays there.
+    pub fn show(&mut self, address: Address) {
+        (self.grid.first, self.grid.selected, self.follows_writes) =
+            (address.index(), address.index(), false);
+    }
+
+    pub fn follow_writes(&mut self) {
+        self.follows_writes = true;
+    }
+
+    pub fn cells_on_show(&self) -> impl Iterator<Item = Address> {
+        (self.grid.first as u32..).take(self.grid.capacity()).map(Address)
+    }
+}
+
+/// The pointers to a cell, or else its label.
+fn caption(address: Address, scene: &Scene) -> (String, ratatui::style::Style) {
+    let (program, architecture) = (scene.program(), scene.program().architecture);
+    let points_here = |register: &_| scene.engine.read(Place::Register(*register)) == Some(address.0.into());
+    let pointers =
+        [architecture.frame_pointer, architecture.stack_pointer].into_iter().flatten().filter(points_here);
+    let pointers: Vec<&str> = pointers.map(|register| architecture.familiar_name(register)).collect();
+    let code_label = || {
+        program
+            .symbols
+            .label_at(SymbolKind::Code, address)
+            .filter(|_| architecture.code_store == CodeStore::InMemory)
+    };
+    match program.symbols.label_at(SymbolKind::Data, address).or_else(code_label) {
+        _ if !pointers.is_empty() => (pointers.join(" ") + "→", theme::KEY),
+        label => (label.unwrap_or_default().to_owned(), theme::NAME),
+    }
+}
+
+impl Pane for Memory {
+    fn title(&self, _: &Scene) -> String {
+        if self.follows_writes { "Memory" } else { "Memory (Esc follows writes)" }.into()
+    }
+
+    fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, focused: bool) {
+        let (program, size) = (scene.program(), scene.program().image.memory_size as usize);
+        let columns = usize::from(area.width / if area.height >= TALL { 36 } else { 17 });
+        let shown = self.grid.place(area, columns, size).map(|index| Address(index as u32));
+        let address_text = |address| program.address_text(address).trim_start_matches("0x").to_owned();
+        let address_width = shown.clone().map(|address| address_text(address).len()).max().unwrap_or(0);
+        let readings = values::fields(
+            shown.clone().filter_map(|address| scene.engine.read(Place::Cell(address))),
+            program,
+            3,
+        );
+        let spare =
+            (usize::from(area.width) / columns.max(1)).saturating_sub(grid::width_of(&readings, 0) + 1);
+        let label_width = shown
+            .map(|address| caption(address, scene).0.chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(12)
+            .min(spare.max(address_width));
+        // Where both do not fit, a label stands in for its address.
+        let merged = address_width + 1 + label_width > spare;
+        let heads = if merged {
+            [Field::left(0, 0), Field::left(label_width.max(address_width), 0)]
+        } else {
+            [Field::right(address_width, 0), Field::left(label_width, 0)]
+        };
+        let mut fields = [&heads[..], &readings].concat();
+        // Characters matter more than hexadecimal here.
+        fields[6] = Field::left(3, 2);
+        self.grid.draw(buffer, size, focused, |index, width| {
+            let (address, (label, style)) = (Address(index as u32), caption(Address(index as u32), scene));
+            let number = span(address_text(address), theme::FAINT);
+            let label = if merged && label.is_empty() { number.clone() } else { span(label, style) };
+            let mut spans: Vec<_> =
+                [number, label].into_iter().chain(values::spans(Place::Cell(address), scene)).collect();
+            spans
+                .last_mut()
+                .filter(|note| !note.content.starts_with('\''))
+                .into_iter()
+                .for_each(|note| note.content = "".into());
+            grid::row(&fields, spans, width)
+        });
+    }
+
+    fn move_by(&mut self, rows: isize, scene: &Scene) {
+        self.follows_writes = false;
+        self.grid.move_by(rows, scene.program().image.memory_size as usize);
+    }
+
+    fn page(&self) -> usize {
+        self.grid.capacity()
+    }
+
+    fn follow(&mut self, scene: &Scene) {
+        let Some(address) = scene.glimpses.last_cell.filter(|_| self.follows_writes && !scene.busy) else {
+            return;
+        };
+        if address.index().abs_diff(self.grid.selected) > self.grid.capacity() {
+            self.grid.first = address.index().saturating_sub(self.grid.capacity() / 2);
+        }
+        self.grid.selected = address.index();
+    }
+
+    fn click(&mut self, at: Position, scene: &Scene) -> Option<Action> {
+        self.grid.click(at, scene.program().image.memory_size as usize).and(None)
+    }
+
+    fn selection(&self, scene: &Scene) -> Selection {
+        Selection {
+            value: Some(scene.engine.place_name(Place::Cell(Address(self.grid.selected as u32)))),
+            ..Selection::default()
+        }
+    }
+
+    fn hints(&self) -> &'static [(Action, &'static str)] {
+        const HINTS: [(Action, &str); 6] = [
+            values::HINTS[0],
+            values::HINTS[1],
+            values::HINTS[2],
+            values::HINTS[3],
+            values::HINTS[4],
+            (Action::GoTo, "go to"),
+        ];
+        &HINTS
+    }
+}

@@ -1,0 +1,77 @@
+//! The ways in which a register or a cell is shown.
+
+use ratatui::text::Span;
+
+use crate::command::describe;
+use crate::machine::{Address, Place, Program, Value};
+use crate::tui::grid::Field;
+use crate::tui::keys::Action;
+use crate::tui::scene::Scene;
+use crate::tui::text::span;
+use crate::tui::theme;
+
+pub const HINTS: &[(Action, &str)] = &[
+    (Action::Move(1), "select"),
+    (Action::Why, "why"),
+    (Action::History, "history"),
+    (Action::Watch, "watch"),
+    (Action::Edit, "edit"),
+];
+
+fn decimal(value: Value, program: &Program) -> String {
+    program.likely_negative(value).unwrap_or(value).to_string()
+}
+
+fn hex(value: Value, program: &Program) -> String {
+    describe::hex(value, program).split_off(2)
+}
+
+/// Another reading that may help: the other sign, a character, or the data that it points at.
+fn note(value: Value, program: &Program) -> String {
+    let word = program.architecture.word;
+    let label = u32::try_from(value)
+        .ok()
+        .filter(|_| value >= 0x100)
+        .and_then(|address| program.cell_label(Address(address)));
+    match (label, describe::character(value)) {
+        (Some(label), _) => format!("→{label}"),
+        (_, Some(character)) => format!("'{character}'"),
+        _ if program.likely_negative(value).is_some() => value.to_string(),
+        _ if word.as_signed(value) != value => word.as_signed(value).to_string(),
+        _ => String::new(),
+    }
+}
+
+/// The fields of [`spans`] for these values: hexadecimal, binary, decimal, a change mark and a note.
+pub fn fields(values: impl Iterator<Item = Value> + Clone, program: &Program, hex_rank: u8) -> [Field; 5] {
+    let bits = program.architecture.word.bits as usize;
+    let widest = |text: fn(Value, &Program) -> String| {
+        values.clone().map(|value| text(value, program).chars().count()).max().unwrap_or(0)
+    };
+    [
+        Field::right(widest(hex), hex_rank),
+        Field::right(if bits <= 8 { bits } else { 0 }, 1),
+        Field::right(widest(decimal).max(if bits <= 8 { 3 } else { 5 }), 0),
+        Field::left(1, 0),
+        Field::left(widest(note).clamp(3, 12), hex_rank + 1),
+    ]
+}
+
+pub fn spans(place: Place, scene: &Scene) -> [Span<'static>; 5] {
+    let (program, value) = (scene.program(), scene.engine.read(place).unwrap_or_default());
+    let changed = scene.glimpses.changed.contains(&place) && !scene.busy;
+    let style = if changed {
+        theme::CHANGED
+    } else if value == 0 {
+        theme::FAINT
+    } else {
+        theme::PLAIN
+    };
+    [
+        span(hex(value, program), theme::FAINT),
+        span(format!("{:08b}", value as u8), theme::FAINT),
+        span(decimal(value, program), style),
+        span(if changed { "◂" } else { "" }, style),
+        span(note(value, program), theme::NAME),
+    ]
+}

@@ -1,0 +1,88 @@
+//! Takes over the terminal, and gives it back however the program ends.
+
+use std::io::{self, BufWriter, Stdout};
+use std::sync::mpsc::Sender;
+use std::thread;
+
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{
+    Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
+use crossterm::{cursor, execute};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+
+use super::Message;
+
+/// Large enough for a whole frame, which then reaches the terminal in one piece.
+const FRAME_BYTES: usize = 1 << 17;
+
+type RealTerminal = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
+
+pub struct Screen;
+
+impl Screen {
+    /// From now on, input and signals arrive as messages.
+    pub fn enter(sender: Sender<Message>) -> io::Result<Self> {
+        let report_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report_panic(panic);
+        }));
+        #[cfg(unix)]
+        forward_signals(sender.clone())?;
+        enable_raw_mode()?;
+        thread::spawn(move || {
+            while crossterm::event::read().is_ok_and(|event| sender.send(Message::Terminal(event)).is_ok()) {}
+            sender.send(Message::Terminate)
+        });
+        Ok(Self)
+    }
+
+    pub fn terminal(&mut self) -> io::Result<RealTerminal> {
+        enable_raw_mode()?;
+        execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
+        // Old Windows consoles lack this, and pasting then arrives as keys.
+        let _ = execute!(io::stdout(), EnableBracketedPaste);
+        Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, io::stdout())))
+    }
+
+    /// Hands the terminal to the shell, and returns when the shell hands it back.
+    pub fn suspend(&mut self) -> io::Result<RealTerminal> {
+        restore();
+        #[cfg(unix)]
+        signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+        self.terminal()
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        // After a panic the hook has done it, and doing it again would hide the message.
+        if !thread::panicking() {
+            restore();
+        }
+    }
+}
+
+fn restore() {
+    let _ = execute!(io::stdout(), DisableBracketedPaste);
+    let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
+    let _ = disable_raw_mode();
+}
+
+#[cfg(unix)]
+fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
+    use crossterm::event::{Event, KeyCode};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+    let message = |signal| match signal {
+        SIGINT => Message::Terminal(Event::Key(KeyCode::Esc.into())),
+        SIGTSTP => Message::Suspend,
+        _ => Message::Terminate,
+    };
+    thread::spawn(move || signals.forever().try_for_each(|signal| sender.send(message(signal))));
+    Ok(())
+}

@@ -1,0 +1,44 @@
+//! Notices when a program's files change on disk.
+
+use std::path::Path;
+use std::sync::mpsc::Sender;
+
+use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+
+use super::Message;
+use crate::machine::Program;
+use crate::source::{Disk, Files};
+
+pub struct FileWatcher(RecommendedWatcher);
+
+impl FileWatcher {
+    /// `None` where the system cannot watch files; `r` still reloads.
+    pub fn new(sender: Sender<Message>, program: &Program) -> Option<Self> {
+        let forward = move |event: notify::Result<notify::Event>| {
+            if event.is_ok_and(|event| !event.kind.is_access()) {
+                let _ = sender.send(Message::FilesTouched);
+            }
+        };
+        let mut watcher = Self(notify::recommended_watcher(forward).ok()?);
+        watcher.watch(program);
+        Some(watcher)
+    }
+
+    /// Watches folders, because editors save by replacing a file.
+    pub fn watch(&mut self, program: &Program) {
+        for folder in program.recipe.files.0.keys().filter_map(|path| path.parent()) {
+            let _ = self.0.watch(&Path::new(".").join(folder), RecursiveMode::NonRecursive);
+        }
+    }
+}
+
+/// The first of a program's files that now holds something else.
+pub fn changed_file(program: &Program) -> Option<String> {
+    let changed = program
+        .recipe
+        .files
+        .0
+        .iter()
+        .find(|(path, loaded)| Disk::default().read(path).is_ok_and(|now| now != **loaded));
+    changed.and_then(|(path, _)| Some(path.file_name()?.to_string_lossy().into_owned()))
+}
