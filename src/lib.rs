@@ -12,6 +12,8 @@ mod isa;
 mod machine;
 mod shell;
 mod source;
+#[cfg(test)]
+mod testing;
 mod timeline;
 mod tui;
 

@@ -119,7 +119,9 @@ fn to_stdout(outputs: &[CodeFile]) -> Outcome {
             ))?,
             Some(text) => print(&format!("{text}{}", if file.section == Section::Data { "\n" } else { "" }))?,
             None if stdout.is_terminal() => {
-                return Err(Failure::Usage("this machine code is binary; send it to a file or a pipe".into()));
+                return Err(Failure::Usage(
+                    "this machine code is binary; send it to a file or a pipe".into(),
+                ));
             }
             None => stdout.write_all(&file.bytes)?,
         }

@@ -53,9 +53,8 @@ fn tell_origin(origin: &Origin, [lead, indent]: [&str; 2], program: &Program, li
     let Source::Written { time, author, input, operands, unexplored } = &origin.source else {
         lines.push(match origin.source {
             Source::Repeated(time) => line.plain(", from ").at(time).plain(" as above"),
-            Source::Declared(place) => {
-                line.plain(format!(" from the start{}", declaration(place, program).unwrap_or_default()))
-            }
+            Source::Declared => line
+                .plain(format!(" from the start{}", declaration(origin.place, program).unwrap_or_default())),
             Source::Interrupted => line.and(Tone::Warning, "; the search was interrupted"),
             _ => line.plain(", never written"),
         });

@@ -12,6 +12,8 @@ mod report;
 mod scan;
 mod setup;
 mod stop;
+#[cfg(test)]
+pub mod tests;
 mod trace;
 mod undo;
 mod why;

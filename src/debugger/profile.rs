@@ -18,9 +18,10 @@ impl Debugger {
     /// For each line with code, how often its most frequent operation has run so far.
     pub fn line_counts(&self) -> BTreeMap<Position, u64> {
         let (program, mut counts) = (self.program(), BTreeMap::new());
+        let runs = self.engine().core().visits.counts();
         for operation in program.listing.operations() {
             let count: &mut u64 = counts.entry(program.sources.position(operation.span)).or_default();
-            *count = self.engine().core().visits(operation.address).max(*count);
+            *count = runs.at(operation.address).max(*count);
         }
         counts
     }

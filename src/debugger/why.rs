@@ -14,7 +14,8 @@ const MAX_OPERATIONS: usize = 200;
 const MAX_OPERANDS: usize = 8;
 
 pub struct Origin {
-    /// The place, as it was called when it was read.
+    pub place: Place,
+    /// What the place was called when it was read.
     pub name: String,
     pub value: Value,
     pub purpose: Purpose,
@@ -34,7 +35,7 @@ pub enum Source {
     /// The same write stands earlier in the answer.
     Repeated(Time),
     /// It has been so from the start, because the program or the machine declares it.
-    Declared(Place),
+    Declared,
     NeverWritten,
     Interrupted,
 }
@@ -80,6 +81,7 @@ impl Inquiry<'_> {
         let source = if self.interrupted { Err(Interrupted) } else { self.source(operand.place, at, depth) };
         self.interrupted |= source.is_err();
         Origin {
+            place: operand.place,
             name,
             value: operand.value,
             purpose: operand.purpose,
@@ -112,7 +114,7 @@ impl Inquiry<'_> {
                         .iter()
                         .any(|&(register, _)| Place::Register(register) == place),
                 };
-                return Ok(if declared { Source::Declared(place) } else { Source::NeverWritten });
+                return Ok(if declared { Source::Declared } else { Source::NeverWritten });
             }
         };
         let ingredients = trace.ingredients(place);

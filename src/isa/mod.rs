@@ -36,6 +36,9 @@ pub struct Isa {
     /// Turns the main file into a machine. What it returns after reporting an error is never run.
     assemble: fn(&mut Assembly) -> Arc<dyn Backend>,
     pub machine_code: Option<MachineCode>,
+    /// Writes a program with jumps, calls and memory traffic. The property tests run on these.
+    #[cfg(test)]
+    pub random_program: fn(&mut crate::testing::Dice) -> String,
 }
 
 impl Isa {

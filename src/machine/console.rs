@@ -114,12 +114,12 @@ impl Input {
 
     /// As many bytes as `length` finds in the unread text. When it finds no end, the read waits, or
     /// gets the rest if no more will come.
-    pub fn peek(&self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Blocked> {
+    pub fn peek(&self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Box<Blocked>> {
         let unread = self.text.get(self.cursor.offset - self.start..).unwrap_or_default();
         Ok(&unread[..length(unread).or(self.ended.then_some(unread.len())).ok_or(Blocked::NeedsInput)?])
     }
 
-    pub(super) fn take(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Blocked> {
+    pub(super) fn take(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Box<Blocked>> {
         let (from, taken) = (self.cursor.offset - self.start, self.peek(length)?);
         let (len, last_len) = (taken.len(), taken.chars().next_back().map_or(0, char::len_utf8));
         self.cursor = Cursor { offset: self.cursor.offset + len, last_len };

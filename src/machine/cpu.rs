@@ -7,7 +7,7 @@ use super::calls::CallStack;
 use super::state::State;
 use super::{
     Address, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place, Purpose,
-    Register, Time,
+    Register, Sequel, Time,
 };
 
 /// Keeps a program that goes wrong everywhere from hoarding warnings.
@@ -18,14 +18,38 @@ pub struct Cpu<'a, M: Machine, O> {
     pub(super) observer: &'a mut O,
     /// The address of the instruction being carried out.
     pub pc: Address,
-    pub now: Time,
+    pub(super) until: Time,
+    /// The steps that may still be taken before `until`, this one included.
+    pub(super) left: u64,
 }
 
-impl<M: Machine, O: Observer> Cpu<'_, M, O> {
+impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
+    /// For one instruction at `now`, or for an edit.
+    pub(super) fn for_one_step(state: &'a mut State<M>, observer: &'a mut O, now: Time) -> Self {
+        Self { pc: state.core.pc, state, observer, until: now + 1, left: 1 }
+    }
+
     /// A copy to hand to a function that is not inlined, so that this one can stay in registers.
     #[inline(always)]
     pub fn lend(&mut self) -> Cpu<'_, M, O> {
-        Cpu { state: self.state, observer: self.observer, pc: self.pc, now: self.now }
+        Cpu { state: self.state, observer: self.observer, ..*self }
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> Time {
+        Time(self.until.0 - self.left)
+    }
+
+    /// Completes this instruction and begins the next, unless the run must pause between them. It lets
+    /// a machine that knows what comes next carry that out too, without the cost of a dispatch.
+    #[inline(always)]
+    pub fn runs_on(&mut self) -> bool {
+        let may = self.left > 1 && !self.observer.wants_pause(self.pc + 1);
+        if may {
+            (self.pc, self.left) = (self.pc + 1, self.left - 1);
+            self.observer.begin(self.pc);
+        }
+        may
     }
 
     #[inline(always)]
@@ -51,8 +75,12 @@ impl<M: Machine, O: Observer> Cpu<'_, M, O> {
 
     #[inline(always)]
     pub fn set(&mut self, register: Register, value: M::Word) {
+        let old = std::mem::replace(&mut self.state.registers[register.index()], value);
+        if let Some(zero) = M::ZERO_REGISTER {
+            // Undoing the write is cheaper than a test before it.
+            self.state.registers[zero.index()] = M::Word::default();
+        }
         if Some(register) != M::ZERO_REGISTER {
-            let old = std::mem::replace(&mut self.state.registers[register.index()], value);
             self.observer.write(Place::Register(register), Some(old.into()), value.into());
         }
     }
@@ -118,13 +146,18 @@ impl<M: Machine, O: Observer> Cpu<'_, M, O> {
     /// Goes on to the next address.
     #[inline(always)]
     pub fn proceed(&self) -> Outcome {
-        Ok(Flow::To(self.pc + 1))
+        Ok(Flow::ONWARD)
+    }
+
+    #[inline(always)]
+    pub fn halt(&self) -> Outcome {
+        Ok(Flow::new(self.pc, Sequel::Halt))
     }
 
     #[inline(always)]
     pub fn branch(&mut self, taken: bool, target: Address) -> Outcome {
         self.observer.branch(taken);
-        if taken { Ok(Flow::To(target)) } else { self.proceed() }
+        if taken { Ok(Flow::to(target)) } else { self.proceed() }
     }
 
     #[inline(always)]
@@ -155,7 +188,7 @@ impl<M: Machine, O: Observer> Cpu<'_, M, O> {
     }
 
     /// Reads what [`Input::peek`] shows. The writes that follow come from it.
-    pub fn take_input(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Blocked> {
+    pub fn take_input(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Box<Blocked>> {
         self.observer.input();
         self.state.core.input.take(length)
     }
@@ -164,7 +197,7 @@ impl<M: Machine, O: Observer> Cpu<'_, M, O> {
     pub fn print(&mut self, text: &str) -> Outcome {
         let core = &mut self.state.core;
         core.output.print(text, &core.ledger);
-        Ok(Flow::Costly(self.pc + 1))
+        Ok(Flow::costly(self.pc + 1))
     }
 
     /// Warns, unless an earlier warning with this code is `the_same`.
@@ -175,11 +208,11 @@ impl<M: Machine, O: Observer> Cpu<'_, M, O> {
         the_same: impl Fn(&Finding) -> bool,
         message: impl FnOnce() -> String,
     ) {
-        let warnings = &mut self.state.core.warnings;
+        let (time, warnings) = (self.now(), &mut self.state.core.warnings);
         if warnings.len() < MAX_WARNINGS
             && !warnings.iter().any(|earlier| earlier.code == code && the_same(earlier))
         {
-            warnings.push_back(Arc::new(Finding { code, message: message(), time: self.now, pc: self.pc }));
+            warnings.push_back(Arc::new(Finding { code, message: message(), time, pc: self.pc }));
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The hot loop, and the `dyn` boundary that the rest of stepback crosses once a slice of steps.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::state::{Core, State};
 use super::tripwire::Sentry;
 use super::{
-    Address, Blocked, Check, Cpu, Event, Flow, Journal, Machine, Observer, Place, Program, Snapshot, Time,
-    Tripwire, Value, Word, Write,
+    Address, Blocked, Check, Cpu, Devices, Event, Flow, Journal, Machine, Observer, Place, Program, Sequel,
+    Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -113,57 +114,63 @@ struct Running<M: Machine> {
     state: State<M>,
 }
 
-/// Kept out of line so that the compiler knows that its arguments do not alias.
+/// Runs at least one instruction, if there is one. It is kept out of line so that the compiler knows
+/// that its arguments do not alias.
 #[inline(never)]
 fn hot_loop<M: Machine, O: Observer>(
     machine: &M,
     state: &mut State<M>,
     until: Time,
     observer: &mut O,
-) -> Cause {
-    let (mut pc, mut now) = (state.core.pc, state.core.now);
-    let mut visit_counts = std::mem::take(&mut state.core.visits);
-    let (visits, code_start) = (visit_counts.as_mut_slice(), state.core.code_start);
-    let cause = loop {
-        if now >= until {
-            break Cause::Ordinary;
-        }
-        let Some(instruction) = machine.fetch(&state.memory, pc) else { break Cause::Ordinary };
-        observer.begin(pc);
-        let flow = match machine.execute(instruction, Cpu { state, observer, pc, now }) {
-            Ok(flow) => machine.tick(flow, Cpu { state, observer, pc, now }),
+) -> Result<Sequel, Box<Blocked>> {
+    let mut cpu = Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer };
+    cpu.state.core.visits.enter(cpu.pc);
+    let ending = loop {
+        let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else { break Ok(Sequel::Proceed) };
+        cpu.observer.begin(cpu.pc);
+        match machine.execute(instruction.borrow(), &mut cpu) {
+            Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
+            Ok(flow) => {
+                cpu.state.core.visits.leave(cpu.pc + 1);
+                cpu.pc = flow.next(cpu.pc);
+                cpu.state.core.visits.enter(cpu.pc);
+                if !flow.is_jump() {
+                    cpu.left -= 1;
+                    break Ok(flow.sequel());
+                }
+            }
             Err(blocked) => {
-                observer.abandon();
-                break Cause::Blocked(blocked);
-            }
-        };
-        if let Some(count) = visits.get_mut(pc.index().wrapping_sub(code_start.index())) {
-            *count += 1;
-        }
-        now.0 += 1;
-        match flow {
-            Flow::To(next) => pc = next,
-            Flow::Costly(next) | Flow::Break(next) => {
-                pc = next;
-                break if flow == Flow::Break(next) { Cause::Break } else { Cause::Costly };
-            }
-            Flow::Halt => {
-                state.core.halted = true;
-                break Cause::Ordinary;
+                cpu.observer.abandon();
+                break Err(blocked);
             }
         }
-        if observer.wants_pause(pc) {
-            break Cause::Ordinary;
+        cpu.left -= 1;
+        if cpu.left == 0 || cpu.observer.wants_pause(cpu.pc) {
+            break Ok(Sequel::Proceed);
         }
     };
-    (state.core.pc, state.core.now, state.core.visits) = (pc, now, visit_counts);
-    state.core.halted |= machine.fetch(&state.memory, pc).is_none();
-    cause
+    cpu.state.core.visits.leave(cpu.pc);
+    (cpu.state.core.pc, cpu.state.core.now) = (cpu.pc, cpu.now());
+    ending
 }
 
 impl<M: Machine> Running<M> {
     fn run_plain<O: Observer>(&mut self, until: Time, observer: &mut O) -> Pause {
-        Pause { cause: hot_loop(&*self.machine, &mut self.state, until, observer), culprit: None }
+        let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
+        let ending = hot_loop(&*self.machine, &mut self.state, until, observer);
+        let (mut pc, now) = (self.state.core.pc, self.state.core.now);
+        if now > self.state.devices.alarm() && ending.as_ref().is_ok_and(|&sequel| sequel != Sequel::Halt) {
+            pc = self.machine.tick(pc, Cpu::for_one_step(&mut self.state, observer, now.earlier_by(1)));
+        }
+        self.move_to(pc);
+        self.state.core.halted |= ending == Ok(Sequel::Halt);
+        let cause = match ending {
+            Ok(Sequel::Proceed | Sequel::Halt) => Cause::Ordinary,
+            Ok(Sequel::Costly) => Cause::Costly,
+            Ok(Sequel::Break) => Cause::Break,
+            Err(blocked) => Cause::Blocked(*blocked),
+        };
+        Pause { cause, culprit: None }
     }
 
     fn run_guarded<const DATA: bool>(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
@@ -182,14 +189,13 @@ impl<M: Machine> Running<M> {
         let snippet = self.machine.snippet(text, &self.program, pc)?;
         for &instruction in &snippet.instructions {
             let next = pc + snippet.machine.describe(instruction).size();
-            let outcome = snippet
-                .machine
-                .execute(instruction, Cpu { state: &mut self.state, observer: journal, pc, now });
+            let outcome =
+                snippet.machine.execute(&instruction, &mut Cpu::for_one_step(&mut self.state, journal, now));
             let transfers =
                 |event: &Event| matches!(event, Event::Branch { .. } | Event::Call(_) | Event::Return);
             let straight = !journal.steps().any(|step| step.events.iter().any(transfers));
-            match outcome {
-                Ok(Flow::To(to) | Flow::Costly(to) | Flow::Break(to)) if to == next && straight => {}
+            match outcome.map_err(|blocked| *blocked) {
+                Ok(flow) if flow.next(pc) == next && straight => {}
                 Ok(_) | Err(Blocked::Forever) => {
                     return Err(
                         "`execute` cannot jump, call, wait or halt; use `goto` to go elsewhere".into()
@@ -238,12 +244,14 @@ impl<M: Machine> Engine for Running<M> {
 
     fn instruction_at(&self, address: Address) -> Option<Instruction> {
         let instruction = self.machine.fetch(&self.state.memory, address)?;
-        (address.0 < self.program.code_space()).then(|| self.machine.describe(instruction))
+        (address.0 < self.program.code_space()).then(|| self.machine.describe(*instruction.borrow()))
     }
 
     fn run(&mut self, until: Time, probe: Probe) -> Pause {
         match probe {
-            _ if self.state.core.halted => Pause { cause: Cause::Ordinary, culprit: None },
+            _ if self.state.core.halted || until <= self.state.core.now => {
+                Pause { cause: Cause::Ordinary, culprit: None }
+            }
             Probe::Tripwire(wire) if wire.watches_data() => self.run_guarded::<true>(until, wire),
             Probe::Tripwire(wire) if wire.watches_flow() => self.run_guarded::<false>(until, wire),
             Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),
@@ -263,7 +271,7 @@ impl<M: Machine> Engine for Running<M> {
         let (pc, now) = (self.state.core.pc, self.state.core.now);
         let mut journal = Journal::default();
         journal.begin(pc);
-        let mut cpu = Cpu { state: &mut self.state, observer: &mut journal, pc, now };
+        let mut cpu = Cpu::for_one_step(&mut self.state, &mut journal, now);
         match *action {
             Action::Set(Place::Register(register), value) => cpu.set(register, Word::wrap(value)),
             Action::Set(Place::Cell(address), value) => cpu.store(address, Word::wrap(value)),

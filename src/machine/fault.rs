@@ -21,8 +21,8 @@ pub enum FaultKind {
 }
 
 impl FaultKind {
-    pub fn because(self, message: impl Into<String>) -> Blocked {
-        Blocked::Fault(Box::new(Fault { kind: self, message: message.into() }))
+    pub fn because(self, message: impl Into<String>) -> Box<Blocked> {
+        Box::new(Blocked::Fault(Fault { kind: self, message: message.into() }))
     }
 }
 
@@ -35,7 +35,7 @@ pub struct Fault {
 /// Why the next instruction cannot complete.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Blocked {
-    Fault(Box<Fault>),
+    Fault(Fault),
     NeedsInput,
     /// It waits for something that can never happen.
     Forever,

@@ -6,6 +6,7 @@ mod console;
 mod cpu;
 mod engine;
 mod fault;
+mod flow;
 mod inspect;
 mod journal;
 mod listing;
@@ -18,6 +19,9 @@ mod state;
 mod symbols;
 mod tripwire;
 mod units;
+mod visits;
+
+use std::borrow::Borrow;
 
 pub use architecture::{Architecture, CodeStore, FlagInfo, OperationDoc, RegisterInfo};
 pub use calls::Frame;
@@ -25,6 +29,7 @@ pub use console::{Input, Output};
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
 pub use fault::{Blocked, Fault, FaultKind, Finding};
+pub use flow::{Flow, Outcome, Sequel};
 pub use journal::{Check, Event, Journal, Report, Step, Write};
 pub use listing::{Listing, Operation};
 pub use memory::Memory;
@@ -35,6 +40,7 @@ pub use state::Snapshot;
 pub use symbols::{Symbol, SymbolKind, Symbols};
 pub use tripwire::Tripwire;
 pub use units::{Address, Place, Register, Time, Value, Word, WordType};
+pub use visits::RunCounts;
 
 /// One program on one kind of machine. It holds only what never changes, such as decoded code;
 /// all state is behind [`Cpu`], which is what makes checkpoints and observers work for every machine.
@@ -49,15 +55,18 @@ pub trait Machine: Sized + Send + Sync + 'static {
     const OWNS_CALL_STACK: bool = false;
 
     /// The instruction at `pc`, or `None` where the program halts by leaving its code.
-    fn fetch(&self, memory: &Memory<Self::Word>, pc: Address) -> Option<Self::Instruction>;
+    fn fetch<'m>(
+        &'m self,
+        memory: &Memory<Self::Word>,
+        pc: Address,
+    ) -> Option<impl Borrow<Self::Instruction> + use<'m, Self>>;
 
     /// Carries out one instruction. On an error it must have changed nothing.
-    fn execute<O: Observer>(&self, instruction: Self::Instruction, cpu: Cpu<Self, O>) -> Outcome;
+    fn execute<O: Observer>(&self, instruction: &Self::Instruction, cpu: &mut Cpu<Self, O>) -> Outcome;
 
-    /// Lets devices act between two instructions, perhaps by diverting the flow.
-    #[inline(always)]
-    fn tick<O: Observer>(&self, flow: Flow, _cpu: Cpu<Self, O>) -> Flow {
-        flow
+    /// Lets devices act at their [`Devices::alarm`], and says where to go on instead of `next`.
+    fn tick<O: Observer>(&self, next: Address, _cpu: Cpu<Self, O>) -> Address {
+        next
     }
 
     /// Calls `target` by the machine's convention, in such a way that returning halts.
@@ -84,6 +93,11 @@ pub trait Devices: Clone + Default + Send + Sync + 'static {
     /// A cell that changes with time alone. It does not keep a loop from being proven endless.
     const CLOCK_CELL: Option<Address> = None;
 
+    /// The time of the instruction after which they must next act.
+    fn alarm(&self) -> Time {
+        Time::NEVER
+    }
+
     /// Whether the devices will behave from `now` on as `earlier` did from `then` on.
     fn repeats(&self, _now: Time, _earlier: &Self, _then: Time) -> bool {
         true
@@ -96,17 +110,4 @@ impl Devices for () {}
 pub struct Snippet<M: Machine> {
     pub machine: M,
     pub instructions: Vec<M::Instruction>,
-}
-
-pub type Outcome = Result<Flow, Blocked>;
-
-/// Where a completed instruction leads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flow {
-    To(Address),
-    /// As `To`, after printing or other work of unbounded cost. It ends the slice.
-    Costly(Address),
-    /// As `To`, and the program asks the debugger to stop.
-    Break(Address),
-    Halt,
 }

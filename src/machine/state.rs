@@ -8,6 +8,7 @@ use super::console::Cursor;
 use super::memory::SavedMemory;
 use super::pages::Pages;
 use super::persistent::Vector;
+use super::visits::Visits;
 use super::{
     Address, Charge, Devices, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Register, Time,
     Word,
@@ -25,17 +26,8 @@ pub struct Core {
     pub input: Input,
     pub output: Output,
     pub warnings: Vector<Arc<Finding>>,
-    /// How often each instruction has run, from the start of the code. Counting costs little, and
-    /// lets the screen show run counts at any time without a replay.
-    pub visits: Vec<u64>,
-    pub(super) code_start: Address,
+    pub visits: Visits,
     pub ledger: Ledger,
-}
-
-impl Core {
-    pub fn visits(&self, address: Address) -> u64 {
-        self.visits.get(address.index().wrapping_sub(self.code_start.index())).copied().unwrap_or(0)
-    }
 }
 
 pub struct State<M: Machine> {
@@ -95,8 +87,7 @@ impl<M: Machine> State<M> {
             input: Input::default(),
             output: Output::default(),
             warnings: Vector::new(),
-            visits: vec![0; image.code.end.index() - image.code.start.index()],
-            code_start: image.code.start,
+            visits: Visits::new(&image.code),
             ledger: Ledger::default(),
         };
         Self {
@@ -113,7 +104,7 @@ impl<M: Machine> State<M> {
         let (core, ledger) = (&self.core, &self.core.ledger);
         self.arrays.operands.update(&self.operands, ledger);
         self.arrays.frames.update(&core.calls.frames, ledger);
-        self.arrays.visits.update(&core.visits, ledger);
+        self.arrays.visits.update(&core.visits.differences, ledger);
         let saved = Saved::<M> {
             registers: self.registers,
             memory: self.memory.save(ledger),
@@ -139,7 +130,7 @@ impl<M: Machine> State<M> {
         self.arrays = saved.arrays.clone();
         saved.arrays.operands.copy_into(&mut self.operands);
         saved.arrays.frames.copy_into(&mut core.calls.frames);
-        saved.arrays.visits.copy_into(&mut core.visits);
+        saved.arrays.visits.copy_into(&mut core.visits.differences);
         (core.now, core.pc, core.halted) = (snapshot.time, snapshot.pc, saved.halted);
         core.calls.forgotten = saved.forgotten_frames;
         core.input.cursor = saved.cursor;

@@ -49,7 +49,7 @@ pub enum Status {
     Running,
     Waiting,
     Halted,
-    Fault(Box<Fault>),
+    Fault(Fault),
     /// With no cycle, the program waits for something that cannot happen.
     Loop(Option<Arc<Cycle>>),
     /// A run without the debugger was stopped short.

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::Timeline;
-use crate::machine::{Address, Engine, Snapshot, Time, Tripwire};
+use crate::machine::{Address, Engine, RunCounts, Snapshot, Time, Tripwire};
 
 const FIRST_HUNT_AFTER: u64 = 256;
 /// A hunt lasts this fraction of the run so far.
@@ -25,7 +25,7 @@ pub struct Cycle {
 
 struct Hunt {
     snapshot: Snapshot,
-    visits: Vec<u64>,
+    counts: RunCounts,
     until: Time,
 }
 
@@ -52,12 +52,7 @@ impl LoopProof {
             Some(hunt)
                 if now > hunt.snapshot.time && !engine.core().halted && engine.repeats(&hunt.snapshot) =>
             {
-                let start = engine.program().image.code.start;
-                let counts = (start.0..).map(Address).zip(engine.core().visits.iter().zip(&hunt.visits));
-                let addresses = counts
-                    .filter(|(_, (after, before))| after != before)
-                    .map(|(address, _)| address)
-                    .collect();
+                let addresses = engine.core().visits.counts().run_since(&hunt.counts);
                 return Some(Arc::new(Cycle { proven_at: now, period: now - hunt.snapshot.time, addresses }));
             }
             Some(hunt) if now >= hunt.until => self.stop_hunting(wire),
@@ -66,7 +61,7 @@ impl LoopProof {
                 wire.add_address(engine.pc());
                 let until = now + (elapsed / DUTY).max(FIRST_HUNT_AFTER);
                 self.hunt =
-                    Some(Hunt { snapshot: engine.save(), visits: engine.core().visits.clone(), until });
+                    Some(Hunt { snapshot: engine.save(), counts: engine.core().visits.counts(), until });
                 self.next_hunt = now + elapsed;
             }
             _ => {}

@@ -70,7 +70,7 @@ impl<B: Backend> Supervisor for Busy<'_, B> {
         let frame_is_due = self.last_frame.elapsed() >= FRAME_INTERVAL;
         self.inbox.sort_arrivals(frame_is_due)?;
         if frame_is_due && std::sync::Arc::ptr_eq(engine.program(), &self.setup.launch.program) {
-            let glimpses = &Glimpses::default();
+            let glimpses = &Glimpses::in_passing(engine);
             let scene = Scene {
                 engine,
                 setup: self.setup,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::debugger::{Debugger, Trace, Trigger};
 use crate::machine::persistent::Stamp;
-use crate::machine::{Address, Engine, Event, Place, Purpose, Time, Value};
+use crate::machine::{Address, Engine, Event, Place, Purpose, RunCounts, Time, Value};
 use crate::timeline::{Interrupted, Supervisor};
 
 pub const SPARKLINE_POINTS: usize = 24;
@@ -68,6 +68,7 @@ impl Baseline {
 pub struct Glimpses {
     /// What the next operation will do.
     pub preview: Option<Trace>,
+    pub runs: RunCounts,
     /// What the last move or edit changed.
     pub changed: HashSet<Place>,
     /// The cell that it wrote last.
@@ -81,9 +82,14 @@ pub struct Glimpses {
 }
 
 impl Glimpses {
+    /// What can be known of a machine that is still running.
+    pub fn in_passing(engine: &dyn Engine) -> Self {
+        Self { runs: engine.core().visits.counts(), ..Self::default() }
+    }
+
     /// `baseline` is given if the machine has moved or been edited since the last time.
     pub fn refresh(&mut self, debugger: &mut Debugger, baseline: Option<&Baseline>) {
-        self.preview = debugger.preview();
+        (self.preview, self.runs) = (debugger.preview(), debugger.engine().core().visits.counts());
         let mut ration = Ration::new();
         if let Some(baseline) = baseline {
             self.note_changes(debugger, baseline, &mut ration);

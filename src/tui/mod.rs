@@ -26,6 +26,8 @@ use std::io;
 use std::sync::mpsc;
 
 use app::App;
+#[cfg(test)]
+pub use keys::in_markdown as keys_in_markdown;
 use terminal::Screen;
 use watcher::FileWatcher;
 

@@ -3,6 +3,8 @@
 
 mod restore;
 mod store;
+#[cfg(test)]
+mod tests;
 mod v1;
 
 use std::io::{Read, Write};
@@ -116,4 +118,11 @@ pub fn open(bytes: &[u8], settings: Settings, supervisor: &mut dyn Supervisor) -
         return Err(damaged(&"it was changed after it was saved"));
     }
     restore::restore(&file.recording, settings, supervisor).map_err(|cause| damaged(&cause))
+}
+
+/// The same recording with a checksum that fits.
+#[cfg(test)]
+pub fn reseal(bytes: &[u8]) -> Option<Vec<u8>> {
+    let file: File = serde_json::from_slice(bytes).ok()?;
+    serde_json::to_vec(&File { checksum: checksum(&file.recording), ..file }).ok()
 }

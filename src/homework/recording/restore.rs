@@ -139,7 +139,7 @@ fn branches(timelines: &[v1::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
             })?,
             end: Time(timeline.end),
             blocked: timeline.blocked.as_ref().map(|blocked| match blocked {
-                v1::Blocked::Fault(kind, message) => kind.because(message),
+                v1::Blocked::Fault(kind, message) => *kind.because(message),
                 v1::Blocked::Input => Blocked::NeedsInput,
                 v1::Blocked::Forever => Blocked::Forever,
             }),

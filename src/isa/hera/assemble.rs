@@ -2,7 +2,7 @@
 
 use super::argument::{Argument, Class, Reader};
 use super::debug_print::DebugPrint;
-use super::encoding::{Decoded, decode};
+use super::encoding::{Decoded, decode, pair_up};
 use super::expand::expand;
 use super::expanded::Expanded;
 use super::library::{HEAP_END, HEAP_POINTER, ROUTINES};
@@ -203,7 +203,7 @@ impl<'a> Assembler<'a, '_> {
         } else if row.op.is_debugging() {
             let text = arguments.iter().find(|argument| argument.rule == Class::Text);
             let text = text.and_then(|text| self.reader.text(text, self.assembly)).unwrap_or_default();
-            self.push(Decoded::without_code(row.op, self.machine.prints.len() as u16), None);
+            self.push(Decoded::without_code(Op::DebugPrint, self.machine.prints.len() as u16), None);
             self.machine.prints.push(DebugPrint { row, text, numbers });
         } else {
             self.warn_of_habits(row.op, arguments);
@@ -297,6 +297,9 @@ impl<'a> Assembler<'a, '_> {
         if let Some(convention) = expanded.routines.filter(|_| needed) {
             self.machine.convention = convention;
             self.append_library();
+        }
+        if self.assembly.snippet_at.is_none() {
+            pair_up(&mut self.machine.code);
         }
         let image = &mut self.assembly.image;
         let data = Segment { start: cell(self.machine.data_start), cells: self.data };

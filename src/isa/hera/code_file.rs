@@ -28,6 +28,7 @@ fn load(bytes: &[u8], assembly: &mut Assembly) -> Arc<dyn Backend> {
     let mut machine = blank_machine(assembly);
     let words = hex_words::read(assembly, assembly.main, bytes, DIGITS, SPACE as usize);
     machine.code = words.iter().map(|&word| decode(word as u16)).collect();
+    encoding::pair_up(&mut machine.code);
     assembly.image.code = Address(0)..Address(words.len() as u32);
     assembly.image.machine_code = words;
 

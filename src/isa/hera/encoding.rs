@@ -1,5 +1,6 @@
 //! Between words of machine code and decoded instructions, by the table.
 
+use super::CARRY_BIT;
 use super::table::{Op, Operand, Row, TABLE, spell};
 use crate::isa::table::OperandKind;
 use crate::machine::{Register, Value};
@@ -71,6 +72,23 @@ pub fn decode(word: u16) -> Decoded {
         }
     }
     decoded
+}
+
+/// Gives the first instruction of each `SET` and `CMP` the operands of the second, so that one
+/// dispatch serves both. The second stays as it is, for a run that pauses or jumps between them.
+pub fn pair_up(code: &mut [Decoded]) {
+    for index in 1..code.len() {
+        let (first, second) = (code[index - 1], code[index]);
+        code[index - 1] = match (first.op, second.op) {
+            (Op::SetLo, Op::SetHi) if first.d == second.d => {
+                Decoded { op: Op::SetLoHi, n: second.n << 8 | first.n & 0xff, ..first }
+            }
+            (Op::FOn, Op::Sub) if first.n == CARRY_BIT => {
+                Decoded { op: Op::COnSub, word: first.word, ..second }
+            }
+            _ => first,
+        };
+    }
 }
 
 pub fn disassemble(word: u16) -> String {

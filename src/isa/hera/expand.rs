@@ -5,8 +5,8 @@ use super::table::Op;
 use super::{PC_RET, RT};
 use crate::machine::{Register, Value};
 
-const CARRY_BIT: Value = 8;
-const CARRY_BLOCK_BIT: Value = 16;
+const CARRY_BIT: Value = super::CARRY_BIT as Value;
+const CARRY_BLOCK_BIT: Value = super::CARRY_BLOCK_BIT as Value;
 
 pub struct Expansion {
     pub words: Vec<u16>,

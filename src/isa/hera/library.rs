@@ -89,7 +89,7 @@ impl<O: Observer> Call<'_, O> {
             Routine::PrintBool => return self.print(|truth| (truth != 0).to_string()),
             Routine::PutCharOrd => return self.print(|code| String::from_utf16_lossy(&[code])),
             Routine::Flush | Routine::Free => return self.cpu.proceed(),
-            Routine::Exit => return Ok(Flow::Halt),
+            Routine::Exit => return self.cpu.halt(),
             Routine::UngetChar => {
                 self.cpu.input().put_back();
                 return self.cpu.proceed();
@@ -138,7 +138,7 @@ impl<O: Observer> Call<'_, O> {
             Convention::Stack => self.cpu.store(cell(self.cpu.peek(FP).wrapping_add(3)), result),
             Convention::Registers => self.cpu.set(Register(1), result),
         }
-        Ok(Flow::Costly(self.cpu.pc + 1))
+        Ok(Flow::costly(self.cpu.pc + 1))
     }
 
     fn argument(&mut self, index: u8, purpose: Purpose) -> u16 {
@@ -166,7 +166,7 @@ impl<O: Observer> Call<'_, O> {
         self.cpu.print(&text(value))
     }
 
-    fn divide(&mut self, operation: fn(i16, i16) -> i16) -> Result<u16, Blocked> {
+    fn divide(&mut self, operation: fn(i16, i16) -> i16) -> Result<u16, Box<Blocked>> {
         match [0, 1].map(|index| self.argument(index, Data).cast_signed()) {
             [dividend, 0] => Err(FaultKind::DivisionByZero
                 .because(format!("`{}` was asked to divide {dividend} by 0", self.name))),
@@ -175,7 +175,7 @@ impl<O: Observer> Call<'_, O> {
     }
 
     /// Where this many new cells would start.
-    fn room_for(&self, cells: usize) -> Result<u16, Blocked> {
+    fn room_for(&self, cells: usize) -> Result<u16, Box<Blocked>> {
         let start = self.cpu.memory().get(cell(HEAP_POINTER));
         let problem = match HEAP_END.checked_sub(start).filter(|_| start > HEAP_POINTER) {
             Some(free) if cells <= free.into() => return Ok(start),
@@ -187,19 +187,19 @@ impl<O: Observer> Call<'_, O> {
         Err(FaultKind::LibraryError.because(format!("`{}` {problem}", self.name)))
     }
 
-    fn allocate(&mut self, cells: usize) -> Result<u16, Blocked> {
+    fn allocate(&mut self, cells: usize) -> Result<u16, Box<Blocked>> {
         let start = self.room_for(cells)?;
         self.cpu.store(cell(HEAP_POINTER), start + cells as u16);
         Ok(start)
     }
 
-    fn new_string(&mut self, len: usize) -> Result<u16, Blocked> {
+    fn new_string(&mut self, len: usize) -> Result<u16, Box<Blocked>> {
         let string = self.allocate(len + 1)?;
         self.cpu.store(cell(string), len as u16);
         Ok(string)
     }
 
-    fn join(&mut self, parts: &[Characters]) -> Result<u16, Blocked> {
+    fn join(&mut self, parts: &[Characters]) -> Result<u16, Box<Blocked>> {
         let string = self.new_string(parts.iter().map(|part| usize::from(part.len)).sum())?;
         let sources =
             parts.iter().flat_map(|part| (0..part.len).map(|offset| part.start.wrapping_add(offset)));
@@ -212,7 +212,7 @@ impl<O: Observer> Call<'_, O> {
         Ok(string)
     }
 
-    fn substring(&mut self) -> Result<u16, Blocked> {
+    fn substring(&mut self) -> Result<u16, Box<Blocked>> {
         let whole = self.string(0, Data);
         let [first, count] = [1, 2].map(|index| i32::from(self.argument(index, Data).cast_signed()));
         if first < 0 || count < 0 || first + count > whole.len.into() {
@@ -229,7 +229,7 @@ impl<O: Observer> Call<'_, O> {
         &mut self,
         length: fn(&str) -> Option<usize>,
         trim: fn(&str) -> &str,
-    ) -> Result<u16, Blocked> {
+    ) -> Result<u16, Box<Blocked>> {
         // A full heap must leave the input unread.
         let characters: Vec<u16> = trim(self.cpu.input().peek(length)?).encode_utf16().collect();
         self.room_for(characters.len() + 1)?;

@@ -112,7 +112,8 @@ impl<'a> Checks<'a> {
             )
         };
         if step.writes().any(|write| write.place == Place::Register(CARRY)) {
-            let on_purpose = matches!(op, Op::FOn | Op::FOff | Op::FSet4 | Op::FSet5 | Op::RstrF);
+            let on_purpose =
+                matches!(op, Op::FOn | Op::COnSub | Op::FOff | Op::FSet4 | Op::FSet5 | Op::RstrF);
             self.carry = if on_purpose { Carry::OnPurpose } else { Carry::Chained { by: op, at: step.pc } };
         } else if let Carry::Chained { at, .. } = self.carry
             && step.events.iter().any(moves_on)

@@ -1,9 +1,11 @@
 //! What HERA's instructions do.
 
+use std::borrow::Borrow;
+
 use super::debug_print::DebugPrint;
 use super::encoding::{self, Decoded};
 use super::library::{self, Convention};
-use super::table::Op;
+use super::table::{Op, assembler_only};
 use super::{
     CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, assemble, lint,
 };
@@ -35,147 +37,149 @@ impl Machine for Hera {
     const ZERO_REGISTER: Option<Register> = Some(R0);
 
     #[inline(always)]
-    fn fetch(&self, _: &Memory<u16>, pc: Address) -> Option<Decoded> {
-        self.code.get(pc.index()).copied()
+    fn fetch<'m>(&'m self, _: &Memory<u16>, pc: Address) -> Option<impl Borrow<Decoded> + use<'m>> {
+        self.code.get(pc.index())
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, instruction: Decoded, mut cpu: Cpu<O>) -> Outcome {
+    fn execute<O: Observer>(&self, instruction: &Decoded, cpu: &mut Cpu<O>) -> Outcome {
+        // References, so that each operation loads only the fields that it uses.
         let Decoded { op, d, a, b, n, .. } = instruction;
-        let cpu = &mut cpu;
-        match op {
-            Op::SetLo => self.write(cpu, d, n),
-            Op::SetHi => {
-                let low = cpu.get(d, Data) & 0xff;
-                self.write(cpu, d, n << 8 | low)
+        match *op {
+            Op::SetLo => self.write(cpu, *d, *n),
+            Op::SetHi => self.set_high(cpu, *d, *n),
+            Op::SetLoHi => {
+                self.set(cpu, *d, *n as i8 as u16);
+                if cpu.runs_on() { self.set_high(cpu, *d, *n >> 8) } else { cpu.proceed() }
             }
             Op::And => self.logic(cpu, instruction, |x, y| x & y),
             Op::Or => self.logic(cpu, instruction, |x, y| x | y),
             Op::Xor => self.logic(cpu, instruction, |x, y| x ^ y),
             Op::Add => {
-                let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, false));
-                self.add(cpu, d, x, y, carry)
+                let (x, y, carry) = (cpu.get(*a, Data), cpu.get(*b, Data), carry_or(cpu, false));
+                self.add(cpu, *d, x, y, carry)
             }
-            // x - y - borrow is x + !y + carry, flags and all.
-            Op::Sub => {
-                let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, true));
-                self.add(cpu, d, x, !y, carry)
+            Op::Sub => self.subtract(cpu, instruction),
+            Op::COnSub => {
+                cpu.set(CARRY, 1);
+                if cpu.runs_on() { self.subtract(cpu, instruction) } else { cpu.proceed() }
             }
             Op::Inc => {
-                let x = cpu.get(d, Data);
-                self.add(cpu, d, x, n, false)
+                let x = cpu.get(*d, Data);
+                self.add(cpu, *d, x, *n, false)
             }
             Op::Dec => {
-                let x = cpu.get(d, Data);
-                self.add(cpu, d, x, !n, true)
+                let x = cpu.get(*d, Data);
+                self.add(cpu, *d, x, !*n, true)
             }
             Op::Asl => {
-                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
-                self.add(cpu, d, x, x, carry)
+                let (x, carry) = (cpu.get(*b, Data), carry_or(cpu, false));
+                self.add(cpu, *d, x, x, carry)
             }
             Op::Mul => self.multiply(cpu, instruction),
             Op::Lsl => {
-                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
+                let (x, carry) = (cpu.get(*b, Data), carry_or(cpu, false));
                 cpu.set(CARRY, x >> 15);
-                self.result(cpu, d, x << 1 | u16::from(carry))
+                self.result(cpu, *d, x << 1 | u16::from(carry))
             }
             Op::Lsr => {
-                let (x, carry) = (cpu.get(b, Data), carry_or(cpu, false));
+                let (x, carry) = (cpu.get(*b, Data), carry_or(cpu, false));
                 cpu.set(CARRY, x & 1);
-                self.result(cpu, d, x >> 1 | u16::from(carry) << 15)
+                self.result(cpu, *d, x >> 1 | u16::from(carry) << 15)
             }
             Op::Asr => {
-                let x = cpu.get(b, Data);
+                let x = cpu.get(*b, Data);
                 cpu.set(CARRY, x & 1);
-                self.result(cpu, d, (x.cast_signed() >> 1).cast_unsigned())
+                self.result(cpu, *d, (x.cast_signed() >> 1).cast_unsigned())
             }
             Op::Lsl8 => {
-                let x = cpu.get(b, Data);
-                self.result(cpu, d, x << 8)
+                let x = cpu.get(*b, Data);
+                self.result(cpu, *d, x << 8)
             }
             Op::Lsr8 => {
-                let x = cpu.get(b, Data);
-                self.result(cpu, d, x >> 8)
+                let x = cpu.get(*b, Data);
+                self.result(cpu, *d, x >> 8)
             }
             Op::SaveF => {
                 let mut bits = 0;
                 for (flag, bit) in FLAGS.iter().zip(0..) {
                     bits |= cpu.get(flag.register, Data) << bit;
                 }
-                self.write(cpu, d, bits)
+                self.write(cpu, *d, bits)
             }
             Op::RstrF => {
-                let bits = cpu.get(d, Data);
+                let bits = cpu.get(*d, Data);
                 assign_flags(cpu, 0b11111, bits)
             }
-            Op::FOn => assign_flags(cpu, n, 0b11111),
-            Op::FOff => assign_flags(cpu, n, 0),
-            Op::FSet5 => assign_flags(cpu, 0b11111, n),
-            Op::FSet4 => assign_flags(cpu, 0b01111, n),
+            Op::FOn => assign_flags(cpu, *n, 0b11111),
+            Op::FOff => assign_flags(cpu, *n, 0),
+            Op::FSet5 => assign_flags(cpu, 0b11111, *n),
+            Op::FSet4 => assign_flags(cpu, 0b01111, *n),
             Op::Load => {
-                let address = cell(cpu.get(b, Addressing).wrapping_add(n));
+                let address = cell(cpu.get(*b, Addressing).wrapping_add(*n));
                 let value = cpu.load(address, Data);
-                self.result(cpu, d, value)
+                self.result(cpu, *d, value)
             }
             Op::Store => {
-                let (value, base) = (cpu.get(d, Data), cpu.get(b, Addressing));
-                cpu.store(cell(base.wrapping_add(n)), value);
+                let (value, base) = (cpu.get(*d, Data), cpu.get(*b, Addressing));
+                cpu.store(cell(base.wrapping_add(*n)), value);
                 cpu.proceed()
             }
-            Op::Br => jump(cpu, b, |_| true),
-            Op::Bl => jump(cpu, b, less),
-            Op::Bge => jump(cpu, b, |cpu| !less(cpu)),
-            Op::Ble => jump(cpu, b, at_most),
-            Op::Bg => jump(cpu, b, |cpu| !at_most(cpu)),
-            Op::Bule => jump(cpu, b, |cpu| !above(cpu)),
-            Op::Bug => jump(cpu, b, above),
-            Op::Bz => jump(cpu, b, |cpu| is_on(cpu, ZERO)),
-            Op::Bnz => jump(cpu, b, |cpu| !is_on(cpu, ZERO)),
-            Op::Bc => jump(cpu, b, |cpu| is_on(cpu, CARRY)),
-            Op::Bnc => jump(cpu, b, |cpu| !is_on(cpu, CARRY)),
-            Op::Bs => jump(cpu, b, |cpu| is_on(cpu, SIGN)),
-            Op::Bns => jump(cpu, b, |cpu| !is_on(cpu, SIGN)),
-            Op::Bv => jump(cpu, b, |cpu| is_on(cpu, OVERFLOW)),
-            Op::Bnv => jump(cpu, b, |cpu| !is_on(cpu, OVERFLOW)),
-            Op::BrR if n == 0 => Ok(Flow::Halt),
-            Op::BrR if n == 1 => cpu.proceed(),
-            Op::BrR => skip(cpu, n, |_| true),
-            Op::BlR => skip(cpu, n, less),
-            Op::BgeR => skip(cpu, n, |cpu| !less(cpu)),
-            Op::BleR => skip(cpu, n, at_most),
-            Op::BgR => skip(cpu, n, |cpu| !at_most(cpu)),
-            Op::BuleR => skip(cpu, n, |cpu| !above(cpu)),
-            Op::BugR => skip(cpu, n, above),
-            Op::BzR => skip(cpu, n, |cpu| is_on(cpu, ZERO)),
-            Op::BnzR => skip(cpu, n, |cpu| !is_on(cpu, ZERO)),
-            Op::BcR => skip(cpu, n, |cpu| is_on(cpu, CARRY)),
-            Op::BncR => skip(cpu, n, |cpu| !is_on(cpu, CARRY)),
-            Op::BsR => skip(cpu, n, |cpu| is_on(cpu, SIGN)),
-            Op::BnsR => skip(cpu, n, |cpu| !is_on(cpu, SIGN)),
-            Op::BvR => skip(cpu, n, |cpu| is_on(cpu, OVERFLOW)),
-            Op::BnvR => skip(cpu, n, |cpu| !is_on(cpu, OVERFLOW)),
+            Op::Br => jump(cpu, *b, |_| true),
+            Op::Bl => jump(cpu, *b, less),
+            Op::Bge => jump(cpu, *b, |cpu| !less(cpu)),
+            Op::Ble => jump(cpu, *b, at_most),
+            Op::Bg => jump(cpu, *b, |cpu| !at_most(cpu)),
+            Op::Bule => jump(cpu, *b, |cpu| !above(cpu)),
+            Op::Bug => jump(cpu, *b, above),
+            Op::Bz => jump(cpu, *b, |cpu| is_on(cpu, ZERO)),
+            Op::Bnz => jump(cpu, *b, |cpu| !is_on(cpu, ZERO)),
+            Op::Bc => jump(cpu, *b, |cpu| is_on(cpu, CARRY)),
+            Op::Bnc => jump(cpu, *b, |cpu| !is_on(cpu, CARRY)),
+            Op::Bs => jump(cpu, *b, |cpu| is_on(cpu, SIGN)),
+            Op::Bns => jump(cpu, *b, |cpu| !is_on(cpu, SIGN)),
+            Op::Bv => jump(cpu, *b, |cpu| is_on(cpu, OVERFLOW)),
+            Op::Bnv => jump(cpu, *b, |cpu| !is_on(cpu, OVERFLOW)),
+            Op::BrR if *n == 0 => cpu.halt(),
+            Op::BrR if *n == 1 => cpu.proceed(),
+            Op::BrR => skip(cpu, *n, |_| true),
+            Op::BlR => skip(cpu, *n, less),
+            Op::BgeR => skip(cpu, *n, |cpu| !less(cpu)),
+            Op::BleR => skip(cpu, *n, at_most),
+            Op::BgR => skip(cpu, *n, |cpu| !at_most(cpu)),
+            Op::BuleR => skip(cpu, *n, |cpu| !above(cpu)),
+            Op::BugR => skip(cpu, *n, above),
+            Op::BzR => skip(cpu, *n, |cpu| is_on(cpu, ZERO)),
+            Op::BnzR => skip(cpu, *n, |cpu| !is_on(cpu, ZERO)),
+            Op::BcR => skip(cpu, *n, |cpu| is_on(cpu, CARRY)),
+            Op::BncR => skip(cpu, *n, |cpu| !is_on(cpu, CARRY)),
+            Op::BsR => skip(cpu, *n, |cpu| is_on(cpu, SIGN)),
+            Op::BnsR => skip(cpu, *n, |cpu| !is_on(cpu, SIGN)),
+            Op::BvR => skip(cpu, *n, |cpu| is_on(cpu, OVERFLOW)),
+            Op::BnvR => skip(cpu, *n, |cpu| !is_on(cpu, OVERFLOW)),
             Op::Call => {
-                let (target, return_to) = (cell(cpu.get(b, Decision)), cpu.pc + 1);
-                self.link(cpu, a, b, return_to);
+                let (target, return_to) = (cell(cpu.get(*b, Decision)), cpu.pc + 1);
+                self.link(cpu, *a, *b, return_to);
                 cpu.open_frame(target, return_to);
-                Ok(Flow::To(target))
+                Ok(Flow::to(target))
             }
             Op::Return => {
-                let (target, next) = (cell(cpu.get(b, Decision)), cpu.pc + 1);
+                let (target, next) = (cell(cpu.get(*b, Decision)), cpu.pc + 1);
                 if cpu.calls().innermost().is_none_or(|frame| frame.return_to != target) {
                     self.warn_of_wrong_return(cpu.lend(), target);
                 }
-                self.link(cpu, a, b, next);
+                self.link(cpu, *a, *b, next);
                 cpu.close_frame();
-                Ok(Flow::To(target))
+                Ok(Flow::to(target))
             }
-            Op::Native => library::run(cpu.lend(), n, self.convention),
-            _ if op.is_debugging() => {
+            Op::Native => library::run(cpu.lend(), *n, self.convention),
+            Op::DebugPrint => {
                 let text =
-                    self.prints.get(usize::from(n)).map(|print| print.text(cpu.lend())).unwrap_or_default();
+                    self.prints.get(usize::from(*n)).map(|print| print.text(cpu.lend())).unwrap_or_default();
                 cpu.print(&text)
             }
-            _ => Err(invalid(instruction)),
+            Op::Swi | Op::Rti | Op::Opcode => Err(invalid(instruction)),
+            assembler_only!() => Err(invalid(instruction)),
         }
     }
 
@@ -202,7 +206,7 @@ impl Machine for Hera {
         let without_code = |text| Instruction { text, words: Vec::new() };
         match op {
             Op::Native => without_code(format!("(library routine {})", library::name(n))),
-            _ if op.is_debugging() => {
+            Op::DebugPrint => {
                 without_code(self.prints.get(usize::from(n)).map(DebugPrint::to_string).unwrap_or_default())
             }
             _ => Instruction { text: encoding::disassemble(word), words: vec![word.into()] },
@@ -224,9 +228,25 @@ impl Hera {
     #[inline(always)]
     fn set<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, value: u16) {
         cpu.set(register, value);
-        if register == SP && value >= self.data_start {
-            self.warn_of_stack_into_data(cpu.lend());
+        if register == SP {
+            std::hint::cold_path();
+            if value >= self.data_start {
+                self.warn_of_stack_into_data(cpu.lend());
+            }
         }
+    }
+
+    #[inline(always)]
+    fn set_high<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, byte: u16) -> Outcome {
+        let low = cpu.get(register, Data) & 0xff;
+        self.write(cpu, register, byte << 8 | low)
+    }
+
+    /// x - y - borrow is x + !y + carry, flags and all.
+    #[inline(always)]
+    fn subtract<O: Observer>(&self, cpu: &mut Cpu<O>, &Decoded { d, a, b, .. }: &Decoded) -> Outcome {
+        let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, true));
+        self.add(cpu, d, x, !y, carry)
     }
 
     /// Writes a result and the flags s and z.
@@ -241,7 +261,7 @@ impl Hera {
     fn logic<O: Observer>(
         &self,
         cpu: &mut Cpu<O>,
-        Decoded { d, a, b, .. }: Decoded,
+        &Decoded { d, a, b, .. }: &Decoded,
         f: fn(u16, u16) -> u16,
     ) -> Outcome {
         let value = f(cpu.get(a, Data), cpu.get(b, Data));
@@ -258,7 +278,7 @@ impl Hera {
     }
 
     #[inline(always)]
-    fn multiply<O: Observer>(&self, cpu: &mut Cpu<O>, Decoded { d, a, b, .. }: Decoded) -> Outcome {
+    fn multiply<O: Observer>(&self, cpu: &mut Cpu<O>, &Decoded { d, a, b, .. }: &Decoded) -> Outcome {
         let (x, y) = (cpu.get(a, Data), cpu.get(b, Data));
         let signed = i32::from(x.cast_signed()) * i32::from(y.cast_signed());
         let (value, carry, overflow) = if cpu.peek(CARRY_BLOCK) == 0 && cpu.get(SIGN, Data) != 0 {
@@ -372,7 +392,7 @@ fn skip<O: Observer>(cpu: &mut Cpu<O>, offset: u16, condition: impl Fn(&mut Cpu<
 }
 
 #[cold]
-fn invalid(Decoded { op, word, .. }: Decoded) -> Blocked {
+fn invalid(&Decoded { op, word, .. }: &Decoded) -> Box<Blocked> {
     FaultKind::InvalidInstruction.because(match op {
         Op::Swi | Op::Rti => format!("{} needs interrupts, which only HERA hardware has", op.name()),
         _ => format!("the word {word:#06x} is not a HERA instruction"),

@@ -16,6 +16,8 @@ mod macros;
 mod preprocess;
 mod statement;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 
@@ -50,6 +52,9 @@ const FLAGS: [FlagInfo; 5] = [
     FlagInfo { name: "cb", long_name: "carry-block", register: CARRY_BLOCK },
 ];
 
+const CARRY_BIT: u16 = 8;
+const CARRY_BLOCK_BIT: u16 = 16;
+
 /// The size of both the code space and the data memory.
 const SPACE: u32 = 1 << 16;
 const DATA_START: u16 = 0xc001;
@@ -65,6 +70,8 @@ pub static ISA: Isa = Isa {
     },
     assemble: |assembly| Arc::new(assemble::assemble(assembly)),
     machine_code: Some(code_file::FORMAT),
+    #[cfg(test)]
+    random_program: tests::random_program,
 };
 
 static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {

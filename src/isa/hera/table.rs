@@ -91,7 +91,8 @@ impl OperandKind for Operand {
 
 operations! {
     operands: Operand;
-    unnamed: [Native];
+    // The last two are common pairs of instructions; see `encoding::pair_up`.
+    unnamed: [Native, DebugPrint, SetLoHi, COnSub];
 
     SetLo = 0xe000, "SETLO", [D, Byte], "Sets d to the byte n, sign-extended.";
     SetHi = 0xf000, "SETHI", [D, Byte], "Sets the high byte of d to n and keeps the low byte.";
@@ -240,3 +241,17 @@ impl Row {
         self.operands.first() == Some(&Name)
     }
 }
+
+/// The operations that the assembler turns into others. Naming them all, where `_` would do, spares
+/// the hot loop a range check.
+#[rustfmt::skip]
+macro_rules! assembler_only {
+    () => {
+        Op::Set | Op::Move | Op::Cmp | Op::Neg | Op::Not | Op::Flags | Op::SetRf | Op::COn | Op::COff | Op::CbOn
+            | Op::CcbOff | Op::Halt | Op::Nop | Op::Label | Op::DLabel | Op::Constant | Op::Integer | Op::DSkip
+            | Op::LpString | Op::Print | Op::Println | Op::PrintReg | Op::PrintRegs | Op::PrintFlag
+            | Op::PrintFlags | Op::PrintStack | Op::PrintMem | Op::PrintMemWithAddr | Op::PrintLots | Op::Dump
+            | Op::DumpWithMem | Op::DumpWithPreheap
+    };
+}
+pub(super) use assembler_only;

@@ -3,7 +3,7 @@
 use super::machine::Cpu;
 use super::{ORIGIN, interrupts};
 use crate::machine::Purpose::Output;
-use crate::machine::{Address, Blocked, Devices, Flow, Observer, Outcome, Segment, Time};
+use crate::machine::{Address, Blocked, Devices, Flow, Observer, Outcome, Segment, Sequel, Time};
 
 const DIRECTORY: Address = Address(0x200);
 const TIMER: Address = Address(0x300);
@@ -42,7 +42,7 @@ pub fn low_memory() -> Segment {
 #[derive(Clone, Default)]
 pub struct Timers {
     /// After the instruction at this time, the clock or the timer needs attention.
-    pub alarm: Time,
+    alarm: Time,
     /// The cycles that `wait` has passed over.
     skipped: u128,
     /// The timer's period and its next cycle, while it runs.
@@ -62,6 +62,10 @@ impl Timers {
 impl Devices for Timers {
     const CLOCK_CELL: Option<Address> = Some(CLOCK);
 
+    fn alarm(&self) -> Time {
+        self.alarm
+    }
+
     fn repeats(&self, now: Time, earlier: &Self, then: Time) -> bool {
         let relative = |timers: &Self, time| {
             let countdown =
@@ -73,9 +77,8 @@ impl Devices for Timers {
 }
 
 /// Brings the clock up to date and raises the timer's interrupt if it is due. Returns where to go on.
-#[cold]
 pub fn ring<O: Observer>(mut cpu: Cpu<O>, next: Address) -> Address {
-    let now = cpu.now;
+    let now = cpu.now();
     let timers = cpu.devices();
     let cycles = timers.cycles_after(now);
     let is_due = timers.timer.is_some_and(|(_, due)| due <= cycles);
@@ -97,8 +100,8 @@ pub fn ring<O: Observer>(mut cpu: Cpu<O>, next: Address) -> Address {
 
 /// Skips cycles, so that the timer is due as this instruction ends.
 #[inline(never)]
-pub fn wait<O: Observer>(mut cpu: Cpu<O>) -> Result<(), Blocked> {
-    let (now, can_wake) = (cpu.now, interrupts::ready_handler(&cpu, interrupts::TIMER).is_some());
+pub fn wait<O: Observer>(mut cpu: Cpu<O>) -> Result<(), Box<Blocked>> {
+    let (now, can_wake) = (cpu.now(), interrupts::ready_handler(&cpu, interrupts::TIMER).is_some());
     let timers = cpu.devices();
     let (_, due) = timers.timer.filter(|_| can_wake).ok_or(Blocked::Forever)?;
     timers.skipped += due.saturating_sub(timers.cycles_after(now));
@@ -118,12 +121,13 @@ pub fn store<O: Observer>(mut cpu: Cpu<O>, cell: Address, value: u32) -> Outcome
         _ => cpu.store(cell, value),
     }
     if cell == TIMER {
-        let (now, period) = (cpu.now, u128::from(value) * CYCLES_PER_TICK);
+        let (now, period) = (cpu.now(), u128::from(value) * CYCLES_PER_TICK);
         let timers = cpu.devices();
         timers.timer = (period > 0).then(|| (period, timers.cycles_after(now) + period));
         timers.alarm = now;
+        return Ok(Flow::costly(cpu.pc + 1));
     }
-    if (cell, value) == (BREAK, 1) { Ok(Flow::Break(cpu.pc + 1)) } else { cpu.proceed() }
+    if (cell, value) == (BREAK, 1) { Ok(Flow::new(cpu.pc + 1, Sequel::Break)) } else { cpu.proceed() }
 }
 
 fn write<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
@@ -152,5 +156,5 @@ fn read<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
     line.chars()
         .zip(0..)
         .for_each(|(character, index)| cpu.store(INPUT + BUFFER_OFFSET + index, character.into()));
-    Ok(Flow::Costly(cpu.pc + 1))
+    Ok(Flow::costly(cpu.pc + 1))
 }

@@ -3,7 +3,7 @@
 use super::REGISTERS;
 use super::machine::Cpu;
 use crate::machine::Purpose::{Data, Decision};
-use crate::machine::{Address, Blocked, FaultKind, Flow, Observer, Outcome, Register};
+use crate::machine::{Address, Blocked, FaultKind, Flow, Observer, Outcome, Register, Sequel};
 
 const ENABLED: Address = Address(0);
 const TABLE_POINTER: Address = Address(1);
@@ -70,7 +70,7 @@ pub fn software<O: Observer>(mut cpu: Cpu<O>, number: u32) -> Outcome {
     let (next, highest) = (cpu.pc + 1, cpu.memory().get(HIGHEST));
     match handler(&cpu, number) {
         _ if number == RETURN => restore(cpu),
-        None if number == BREAK => Ok(Flow::Break(next)),
+        None if number == BREAK => Ok(Flow::new(next, Sequel::Break)),
         _ if !is_enabled(&cpu) => cpu.proceed(),
         _ if number > highest => Err(FaultKind::InvalidInterrupt.because(format!(
             "there is no interrupt {number}: cell 0x44 says that the highest is {highest}"
@@ -85,8 +85,8 @@ pub fn software<O: Observer>(mut cpu: Cpu<O>, number: u32) -> Outcome {
 
 /// Gives a fault to the program's handler, if it has one that is not already at work.
 #[cold]
-pub fn handle_fault<O: Observer>(mut cpu: Cpu<O>, blocked: Blocked) -> Result<Address, Blocked> {
-    let Blocked::Fault(fault) = &blocked else { return Err(blocked) };
+pub fn handle_fault<O: Observer>(mut cpu: Cpu<O>, blocked: Box<Blocked>) -> Result<Address, Box<Blocked>> {
+    let Blocked::Fault(fault) = &*blocked else { return Err(blocked) };
     let reason = match fault.kind {
         FaultKind::InvalidAddress => 4,
         FaultKind::InvalidInterrupt => 5,

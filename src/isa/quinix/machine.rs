@@ -1,5 +1,7 @@
 //! What the instructions of Quinix do. Each is decoded as it runs, since programs may rewrite them.
 
+use std::borrow::Borrow;
+
 use super::devices::{self, Timers};
 use super::table::{self, Op};
 use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, assemble, interrupts};
@@ -25,38 +27,31 @@ pub struct Quinix {
 
 impl Machine for Quinix {
     type Word = u32;
-    /// A word and the one after it, which `constant` needs.
-    type Instruction = [u32; 2];
+    /// A word, and in the high half the one after it, which `constant` needs.
+    type Instruction = u64;
     type Devices = Timers;
 
     #[inline(always)]
-    fn fetch(&self, memory: &Memory<u32>, pc: Address) -> Option<[u32; 2]> {
+    fn fetch<'m>(&'m self, memory: &Memory<u32>, pc: Address) -> Option<impl Borrow<u64> + use<'m>> {
         Some(match memory.cells().get(pc.index()..pc.index() + 2) {
-            Some(&[word, next]) => [word, next],
-            _ if pc.0 < MEMORY_SIZE => [memory.get(pc), 0],
-            _ => [OUTSIDE, 0],
+            Some(&[word, next]) => u64::from(word) | u64::from(next) << 32,
+            _ => {
+                std::hint::cold_path();
+                u64::from(if pc.0 < MEMORY_SIZE { memory.get(pc) } else { OUTSIDE })
+            }
         })
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, words: [u32; 2], mut cpu: Cpu<O>) -> Outcome {
-        match carry_out(words, &mut cpu) {
+    fn execute<O: Observer>(&self, &words: &u64, cpu: &mut Cpu<O>) -> Outcome {
+        match carry_out(words, cpu) {
             Ok(flow) => Ok(flow),
-            Err(blocked) => interrupts::handle_fault(cpu.lend(), blocked).map(Flow::Costly),
+            Err(blocked) => interrupts::handle_fault(cpu.lend(), blocked).map(Flow::costly),
         }
     }
 
-    #[inline(always)]
-    fn tick<O: Observer>(&self, flow: Flow, mut cpu: Cpu<O>) -> Flow {
-        let alarm = cpu.devices().alarm;
-        if cpu.now < alarm {
-            return flow;
-        }
-        match flow {
-            Flow::To(next) | Flow::Costly(next) => Flow::Costly(devices::ring(cpu.lend(), next)),
-            Flow::Break(next) => Flow::Break(devices::ring(cpu.lend(), next)),
-            Flow::Halt => Flow::Halt,
-        }
+    fn tick<O: Observer>(&self, next: Address, cpu: Cpu<O>) -> Address {
+        devices::ring(cpu, next)
     }
 
     fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
@@ -81,24 +76,26 @@ impl Machine for Quinix {
         Ok(Snippet { machine: Self { code_end: self.code_end }, instructions })
     }
 
-    fn decode(&self, words: &[u32]) -> Option<[u32; 2]> {
-        Some([*words.first()?, words.get(1).copied().unwrap_or(0)])
+    fn decode(&self, words: &[u32]) -> Option<u64> {
+        Some(u64::from(*words.first()?) | u64::from(words.get(1).copied().unwrap_or(0)) << 32)
     }
 
-    fn describe(&self, words: [u32; 2]) -> Instruction {
+    fn describe(&self, words: u64) -> Instruction {
+        let words = [words as u32, (words >> 32) as u32];
         let (text, size) = table::disassemble(&words).unwrap_or_else(|| (table::raw_word(words[0]), 1));
         Instruction { text, words: words[..size].to_vec() }
     }
 }
 
 #[inline(always)]
-fn carry_out<O: Observer>([word, next_word]: [u32; 2], cpu: &mut Cpu<O>) -> Outcome {
-    let [code, d, a, b] = word.to_be_bytes();
+fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
+    let word = words as u32;
+    let [code, d, a, b] = [(word >> 24) as u8, (word >> 16) as u8, (word >> 8) as u8, word as u8];
     let fields = [d, a, b];
     match Op::with_code(code.into()) {
-        Some(Op::Halt) => Ok(Flow::Halt),
+        Some(Op::Halt) => cpu.halt(),
         Some(Op::Nop) => cpu.proceed(),
-        Some(Op::Wait) => devices::wait(cpu.lend()).map(|()| Flow::To(cpu.pc)),
+        Some(Op::Wait) => devices::wait(cpu.lend()).map(|()| Flow::costly(cpu.pc)),
         Some(Op::Int) => {
             let number = read(cpu, a, Decision)?;
             interrupts::software(cpu.lend(), number)
@@ -106,6 +103,7 @@ fn carry_out<O: Observer>([word, next_word]: [u32; 2], cpu: &mut Cpu<O>) -> Outc
         Some(Op::Load) => {
             let (target, cell) = (writable(d)?, cell(read(cpu, a, Addressing)?)?);
             if cell == devices::CLOCK {
+                std::hint::cold_path();
                 cpu.devices().clock_reads += 1;
             }
             let value = cpu.load(cell, Data);
@@ -115,14 +113,15 @@ fn carry_out<O: Observer>([word, next_word]: [u32; 2], cpu: &mut Cpu<O>) -> Outc
         Some(Op::Store) => {
             let (value, cell) = (read(cpu, a, Data)?, cell(read(cpu, d, Addressing)?)?);
             if cell < ORIGIN {
+                std::hint::cold_path();
                 return devices::store(cpu.lend(), cell, value);
             }
             cpu.store(cell, value);
             cpu.proceed()
         }
         Some(Op::Constant) => {
-            cpu.set(writable(d)?, next_word);
-            Ok(Flow::To(cpu.pc + 2))
+            cpu.set(writable(d)?, (words >> 32) as u32);
+            Ok(Flow::to(cpu.pc + 2))
         }
         Some(Op::Mov) => unary(cpu, fields, |a| a),
         Some(Op::Not) => unary(cpu, fields, |a| !a),
@@ -160,7 +159,7 @@ fn carry_out<O: Observer>([word, next_word]: [u32; 2], cpu: &mut Cpu<O>) -> Outc
             let (target, after) = (Address(read(cpu, a, Decision)?), cpu.pc + 1);
             if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
                 cpu.open_frame(target, after);
-                return Ok(Flow::To(target));
+                return Ok(Flow::to(target));
             }
             jump(cpu, true, target)
         }
@@ -187,12 +186,12 @@ fn float_to_integer(bits: u32) -> u32 {
 }
 
 #[inline(always)]
-fn writable(number: u8) -> Result<Register, Blocked> {
+fn writable(number: u8) -> Result<Register, Box<Blocked>> {
     if number < REGISTERS { Ok(Register(number)) } else { Err(no_register(number)) }
 }
 
 #[inline(always)]
-fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<u32, Blocked> {
+fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<u32, Box<Blocked>> {
     if number < REGISTERS {
         return Ok(cpu.get(Register(number), purpose));
     }
@@ -201,7 +200,7 @@ fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<u
 }
 
 #[inline(always)]
-fn cell(address: u32) -> Result<Address, Blocked> {
+fn cell(address: u32) -> Result<Address, Box<Blocked>> {
     if address < MEMORY_SIZE { Ok(Address(address)) } else { Err(outside("the address", address)) }
 }
 
@@ -244,7 +243,7 @@ fn jump_if<O: Observer>(
 }
 
 #[cold]
-fn no_instruction(word: u32, pc: Address) -> Blocked {
+fn no_instruction(word: u32, pc: Address) -> Box<Blocked> {
     if pc.0 >= MEMORY_SIZE {
         return outside("the jump's target", pc.0);
     }
@@ -253,13 +252,13 @@ fn no_instruction(word: u32, pc: Address) -> Blocked {
 }
 
 #[cold]
-fn no_register(number: u8) -> Blocked {
+fn no_register(number: u8) -> Box<Blocked> {
     FaultKind::InvalidInstruction
         .because(format!("this instruction names register {number}, but the registers are r0 to r63"))
 }
 
 #[cold]
-fn outside(what: &str, address: u32) -> Blocked {
+fn outside(what: &str, address: u32) -> Box<Blocked> {
     FaultKind::InvalidAddress
         .because(format!("{what} {address:#x} is outside memory, which ends at {:#x}", MEMORY_SIZE - 1))
 }

@@ -6,6 +6,8 @@ mod devices;
 mod interrupts;
 mod machine;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 
@@ -30,6 +32,8 @@ pub static ISA: Isa = Isa {
     },
     assemble: |assembly| Arc::new(assemble::assemble(assembly)),
     machine_code: Some(code_file::FORMAT),
+    #[cfg(test)]
+    random_program: tests::random_program,
 };
 
 static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {

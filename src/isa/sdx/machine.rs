@@ -1,12 +1,12 @@
 //! What the instructions of SDX do. Each is decoded as it runs, since programs may rewrite them.
 
+use std::borrow::Borrow;
+
 use super::table::{self, Op};
 use super::{MEMORY_SIZE, REGISTERS, assemble};
 use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output};
-use crate::machine::{
-    self, Address, Blocked, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
-};
+use crate::machine::{self, Address, Blocked, FaultKind, Instruction, Machine, Memory, Observer, Outcome};
 use crate::machine::{Program, Register, Snippet};
 
 type Cpu<'a, O> = machine::Cpu<'a, Sdx, O>;
@@ -19,16 +19,15 @@ impl Machine for Sdx {
     type Devices = ();
 
     #[inline(always)]
-    fn fetch(&self, memory: &Memory<i64>, pc: Address) -> Option<u32> {
+    fn fetch<'m>(&'m self, memory: &Memory<i64>, pc: Address) -> Option<impl Borrow<u32> + use<'m>> {
         Some(memory.get(pc) as u32)
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, word: u32, mut cpu: Cpu<O>) -> Outcome {
+    fn execute<O: Observer>(&self, &word: &u32, cpu: &mut Cpu<O>) -> Outcome {
         let [code, a, b, _] = word.to_le_bytes();
-        let cpu = &mut cpu;
         match Op::with_code(code.into()) {
-            Some(Op::Hlt) => return Ok(Flow::Halt),
+            Some(Op::Hlt) => return cpu.halt(),
             Some(Op::Ldc) => cpu.set(register(a)?, b.into()),
             Some(Op::Ldr) => {
                 let (target, cell) = (register(a)?, cell_in(cpu, b)?);
@@ -84,17 +83,17 @@ impl Machine for Sdx {
 }
 
 #[inline(always)]
-fn register(number: u8) -> Result<Register, Blocked> {
+fn register(number: u8) -> Result<Register, Box<Blocked>> {
     if number < REGISTERS { Ok(Register(number)) } else { Err(no_register(number)) }
 }
 
 #[inline(always)]
-fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<i64, Blocked> {
+fn read<O: Observer>(cpu: &mut Cpu<O>, number: u8, purpose: Purpose) -> Result<i64, Box<Blocked>> {
     Ok(cpu.get(register(number)?, purpose))
 }
 
 #[inline(always)]
-fn cell_in<O: Observer>(cpu: &mut Cpu<O>, number: u8) -> Result<Address, Blocked> {
+fn cell_in<O: Observer>(cpu: &mut Cpu<O>, number: u8) -> Result<Address, Box<Blocked>> {
     let value = read(cpu, number, Addressing)?;
     u8::try_from(value).map(|cell| Address(cell.into())).map_err(|_| no_cell(number, value))
 }
@@ -106,7 +105,7 @@ fn arithmetic<O: Observer>(
     b: u8,
     sign: char,
     f: fn(i64, i64) -> Option<i64>,
-) -> Result<(), Blocked> {
+) -> Result<(), Box<Blocked>> {
     let (x, y) = (read(cpu, a, Data)?, read(cpu, b, Data)?);
     cpu.set(Register(a), f(x, y).ok_or_else(|| overflow(x, sign, y))?);
     Ok(())
@@ -117,7 +116,7 @@ fn print<O: Observer>(mut cpu: Cpu<O>, value: i64) -> Outcome {
 }
 
 #[cold]
-fn no_instruction(word: u32, Address(pc): Address) -> Blocked {
+fn no_instruction(word: u32, Address(pc): Address) -> Box<Blocked> {
     if pc >= MEMORY_SIZE {
         return FaultKind::InvalidAddress
             .because("the program ran past the end of memory; did you forget `hlt`?");
@@ -127,17 +126,17 @@ fn no_instruction(word: u32, Address(pc): Address) -> Blocked {
 }
 
 #[cold]
-fn no_register(number: u8) -> Blocked {
+fn no_register(number: u8) -> Box<Blocked> {
     FaultKind::InvalidInstruction
         .because(format!("this instruction names R{number}, but the registers are R0 to R3"))
 }
 
 #[cold]
-fn no_cell(number: u8, value: i64) -> Blocked {
+fn no_cell(number: u8, value: i64) -> Box<Blocked> {
     FaultKind::InvalidAddress.because(format!("R{number} holds {value}, but addresses go from 0 to 255"))
 }
 
 #[cold]
-fn overflow(x: i64, sign: char, y: i64) -> Blocked {
+fn overflow(x: i64, sign: char, y: i64) -> Box<Blocked> {
     FaultKind::IntegerOverflow.because(format!("{x} {sign} {y} does not fit in 64 bits"))
 }

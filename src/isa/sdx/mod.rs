@@ -4,6 +4,8 @@ mod assemble;
 mod code_file;
 mod machine;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 
@@ -24,6 +26,8 @@ pub static ISA: Isa = Isa {
         Arc::new(machine::Sdx)
     },
     machine_code: Some(code_file::FORMAT),
+    #[cfg(test)]
+    random_program: tests::random_program,
 };
 
 static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {

@@ -1,5 +1,6 @@
 //! What the operators of StackAssembly do.
 
+use std::borrow::Borrow;
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -40,13 +41,12 @@ impl Machine for Script {
     const OWNS_CALL_STACK: bool = true;
 
     #[inline(always)]
-    fn fetch(&self, _: &Memory<i32>, pc: Address) -> Option<Operator> {
-        self.operators.get(pc.index()).copied()
+    fn fetch<'m>(&'m self, _: &Memory<i32>, pc: Address) -> Option<impl Borrow<Operator> + use<'m>> {
+        self.operators.get(pc.index())
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, Operator { op, value }: Operator, mut cpu: Cpu<O>) -> Outcome {
-        let cpu = &mut cpu;
+    fn execute<O: Observer>(&self, &Operator { op, value }: &Operator, cpu: &mut Cpu<O>) -> Outcome {
         match op {
             Op::Push if cpu.operand_count() >= MAX_ENTRIES => {
                 return Err(overflow("operand stack", "does a loop push more than it drops?"));
@@ -92,7 +92,7 @@ impl Machine for Script {
                 }
                 cpu.keep_operands(top - 1);
                 if top - dropped > CHEAP_DROP {
-                    return Ok(Flow::Costly(cpu.pc + 1));
+                    return Ok(Flow::costly(cpu.pc + 1));
                 }
             }
             Op::Jump => {
@@ -114,9 +114,9 @@ impl Machine for Script {
                 return call(cpu, slot, if condition != 0 { then } else { otherwise });
             }
             Op::Return => {
-                let Some(&frame) = cpu.calls().innermost() else { return Ok(Flow::Halt) };
+                let Some(&frame) = cpu.calls().innermost() else { return cpu.halt() };
                 cpu.close_frame();
-                return Ok(Flow::To(frame.return_to));
+                return Ok(Flow::to(frame.return_to));
             }
             Op::Read => {
                 let (slot, [number]) = inputs(cpu, op, [Addressing])?;
@@ -166,7 +166,7 @@ impl Script {
     }
 
     #[cold]
-    fn unknown(&self, op: Op, offset: i32) -> Blocked {
+    fn unknown(&self, op: Op, offset: i32) -> Box<Blocked> {
         let word = quoted(self.word_at(offset));
         match op {
             Op::UnknownLabel => {
@@ -190,7 +190,7 @@ fn inputs<O: Observer, const N: usize>(
     cpu: &mut Cpu<O>,
     op: Op,
     purposes: [Purpose; N],
-) -> Result<(usize, [i32; N]), Blocked> {
+) -> Result<(usize, [i32; N]), Box<Blocked>> {
     let held = cpu.operand_count();
     let first = held.checked_sub(N).ok_or_else(|| underflow(op, N, held))?;
     let mut values = [0; N];
@@ -201,14 +201,14 @@ fn inputs<O: Observer, const N: usize>(
 }
 
 #[inline(always)]
-fn unary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32) -> u32) -> Result<(), Blocked> {
+fn unary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32) -> u32) -> Result<(), Box<Blocked>> {
     let (slot, [a]) = inputs(cpu, op, [Data])?;
     cpu.set_operand(slot, f(a).cast_signed());
     Ok(())
 }
 
 #[inline(always)]
-fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Result<(), Blocked> {
+fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Result<(), Box<Blocked>> {
     let (slot, [a, b]) = inputs(cpu, op, [Data; 2])?;
     cpu.set_operand(slot, f(a, b));
     cpu.keep_operands(slot + 1);
@@ -217,14 +217,14 @@ fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Resu
 
 /// The slot of the index on top, and the slot that it names.
 #[inline(always)]
-fn indexed<O: Observer>(cpu: &mut Cpu<O>, op: Op) -> Result<(usize, usize), Blocked> {
+fn indexed<O: Observer>(cpu: &mut Cpu<O>, op: Op) -> Result<(usize, usize), Box<Blocked>> {
     let (top, [index]) = inputs(cpu, op, [Addressing])?;
     let below = index.cast_unsigned() as usize;
     if below < top { Ok((top, top - 1 - below)) } else { Err(bad_index(op, index, top)) }
 }
 
 #[inline(always)]
-fn cell<O: Observer>(cpu: &Cpu<O>, number: i32) -> Result<Address, Blocked> {
+fn cell<O: Observer>(cpu: &Cpu<O>, number: i32) -> Result<Address, Box<Blocked>> {
     let size = cpu.memory().size();
     if address(number).0 < size { Ok(address(number)) } else { Err(bad_address(number, size)) }
 }
@@ -236,7 +236,7 @@ fn call<O: Observer>(cpu: &mut Cpu<O>, kept: usize, target: i32) -> Outcome {
     }
     cpu.keep_operands(kept);
     cpu.open_frame(address(target), cpu.pc + 1);
-    Ok(Flow::To(address(target)))
+    Ok(Flow::to(address(target)))
 }
 
 fn print_stack<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
@@ -249,7 +249,7 @@ fn print_stack<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
 }
 
 #[cold]
-fn underflow(op: Op, needed: usize, held: usize) -> Blocked {
+fn underflow(op: Op, needed: usize, held: usize) -> Box<Blocked> {
     FaultKind::StackUnderflow.because(format!(
         "`{}` needs {}, but the stack holds {held}",
         op.name(),
@@ -258,13 +258,13 @@ fn underflow(op: Op, needed: usize, held: usize) -> Blocked {
 }
 
 #[cold]
-fn overflow(stack: &str, question: &str) -> Blocked {
+fn overflow(stack: &str, question: &str) -> Box<Blocked> {
     FaultKind::StackOverflow
         .because(format!("the {stack} is at its limit of {} entries; {question}", grouped(MAX_ENTRIES)))
 }
 
 #[cold]
-fn bad_index(op: Op, index: i32, held: usize) -> Blocked {
+fn bad_index(op: Op, index: i32, held: usize) -> Box<Blocked> {
     let message = format!(
         "`{}` was given index {index}, but the stack holds {} below it (0 is the top one)",
         op.name(),
@@ -274,7 +274,7 @@ fn bad_index(op: Op, index: i32, held: usize) -> Blocked {
 }
 
 #[cold]
-fn bad_address(number: i32, size: u32) -> Blocked {
+fn bad_address(number: i32, size: u32) -> Box<Blocked> {
     FaultKind::InvalidAddress.because(format!(
         "there is no cell {number}: memory has {}, and --memory gives more",
         count(size, "cell")
@@ -282,7 +282,7 @@ fn bad_address(number: i32, size: u32) -> Blocked {
 }
 
 #[cold]
-fn bad_division(a: i32, b: i32) -> Blocked {
+fn bad_division(a: i32, b: i32) -> Box<Blocked> {
     match b {
         0 => FaultKind::DivisionByZero.because(format!("`/` was asked to divide {a} by 0")),
         _ => FaultKind::IntegerOverflow.because(format!("{a} / {b} does not fit in 32 bits")),

@@ -3,6 +3,8 @@
 mod assemble;
 mod machine;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 
@@ -21,6 +23,8 @@ pub static ISA: Isa = Isa {
     },
     assemble: |assembly| Arc::new(assemble::assemble(assembly)),
     machine_code: None,
+    #[cfg(test)]
+    random_program: tests::random_program,
 };
 
 static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {

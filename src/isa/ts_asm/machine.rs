@@ -1,5 +1,7 @@
 //! What the instructions of ts-asm do.
 
+use std::borrow::Borrow;
+
 use super::table::{Op, Operand, spell};
 use super::{ARCHITECTURE, LR, PC, SP, assemble};
 use crate::isa::Assembly;
@@ -45,14 +47,13 @@ impl Machine for TsAsm {
     type Devices = ();
 
     #[inline(always)]
-    fn fetch(&self, _: &Memory<u8>, pc: Address) -> Option<Decoded> {
-        self.code.get(pc.index()).copied()
+    fn fetch<'m>(&'m self, _: &Memory<u8>, pc: Address) -> Option<impl Borrow<Decoded> + use<'m>> {
+        self.code.get(pc.index())
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, instruction: Decoded, mut cpu: Cpu<O>) -> Outcome {
-        let Decoded { op, dest, inputs: [n, base, x] } = instruction;
-        let cpu = &mut cpu;
+    fn execute<O: Observer>(&self, instruction: &Decoded, cpu: &mut Cpu<O>) -> Outcome {
+        let &Decoded { op, dest, inputs: [ref n, ref base, ref x] } = instruction;
         match op {
             Op::Label => cpu.proceed(),
             Op::Mov => arithmetic(cpu, instruction, |_, x| x),
@@ -97,7 +98,7 @@ impl Machine for TsAsm {
             Op::Bl => {
                 let target = address(read(cpu, x, Decision));
                 call(cpu, target, (cpu.pc.0 + 1) as u8);
-                Ok(machine::Flow::To(target))
+                Ok(machine::Flow::to(target))
             }
             Op::Br => {
                 let target = read(cpu, n, Decision);
@@ -150,8 +151,8 @@ fn purpose_for(dest: Register) -> Purpose {
 }
 
 #[inline(always)]
-fn read<O: Observer>(cpu: &mut Cpu<O>, input: Input, purpose: Purpose) -> u8 {
-    match input {
+fn read<O: Observer>(cpu: &mut Cpu<O>, input: &Input, purpose: Purpose) -> u8 {
+    match *input {
         Input::Register(register) => cpu.get(register, purpose),
         Input::Constant(value) => value,
     }
@@ -160,7 +161,7 @@ fn read<O: Observer>(cpu: &mut Cpu<O>, input: Input, purpose: Purpose) -> u8 {
 #[inline(always)]
 fn arithmetic<O: Observer>(
     cpu: &mut Cpu<O>,
-    Decoded { dest, inputs: [n, _, x], .. }: Decoded,
+    &Decoded { dest, inputs: [ref n, _, ref x], .. }: &Decoded,
     f: fn(u8, u8) -> u8,
 ) -> Outcome {
     let value = f(read(cpu, n, purpose_for(dest)), read(cpu, x, purpose_for(dest)));
@@ -182,7 +183,7 @@ fn write<O: Observer>(cpu: &mut Cpu<O>, dest: Register, value: u8, computed: boo
 }
 
 #[inline(always)]
-fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: Input) -> Outcome {
+fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: &Input) -> Outcome {
     let target = address(read(cpu, target, Decision));
     cpu.branch(taken, target)
 }

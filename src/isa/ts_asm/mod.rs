@@ -4,6 +4,8 @@ mod assemble;
 mod immediate;
 mod machine;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, LazyLock};
 
@@ -28,6 +30,8 @@ pub static ISA: Isa = Isa {
     },
     assemble: |assembly| Arc::new(assemble::assemble(assembly)),
     machine_code: None,
+    #[cfg(test)]
+    random_program: tests::random_program,
 };
 
 static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {

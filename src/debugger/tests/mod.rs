@@ -1,0 +1,6 @@
+//! The debugger against a naive model, on random programs for every machine.
+
+mod long_runs;
+mod model;
+mod questions;
+pub mod travel;

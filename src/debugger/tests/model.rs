@@ -1,0 +1,95 @@
+//! A debugger with no checkpoints, tripwires or searches: it runs the program from the start one
+//! instruction at a time, and keeps everything.
+
+use std::sync::Arc;
+
+use crate::debugger::Trigger;
+use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Value, Write};
+use crate::testing;
+
+/// How far the model follows a program.
+pub const HORIZON: usize = 250;
+pub const INPUT: &str = "12 ab\n-3\nxyz\n";
+
+#[derive(Clone, Default)]
+pub struct Model {
+    pub edits: Vec<(usize, Action)>,
+    pub triggers: Vec<Trigger>,
+    pub now: usize,
+}
+
+/// The machine at one time.
+pub struct Moment {
+    pub state: String,
+    pub boundary: bool,
+    pub depth: usize,
+    /// Whether a breakpoint or a watch stops here.
+    pub is_stop: bool,
+    /// What the edits at this time wrote.
+    pub edits: Vec<Vec<Write>>,
+    /// What the instruction that was next did.
+    pub events: Vec<Event>,
+}
+
+pub struct Run {
+    pub moments: Vec<Moment>,
+    /// Whether the program cannot go past the last moment.
+    pub ends: bool,
+}
+
+impl Model {
+    pub fn run(&self, program: &Arc<Program>) -> Run {
+        let mut engine = program.boot();
+        engine.core_mut().input.push(INPUT);
+        engine.core_mut().input.end();
+        let (mut moments, mut asked) = (Vec::new(), false);
+        let (mut last_values, mut read_cells): (Option<Vec<Option<Value>>>, Vec<Place>) = (None, Vec::new());
+        loop {
+            let time = moments.len();
+            let edits = self
+                .edits
+                .iter()
+                .filter(|(at, _)| *at == time)
+                .map(|(_, action)| engine.apply(action).unwrap())
+                .collect();
+            let mut is_stop = asked || self.triggers.iter().any(|trigger| trigger.fires_at(&*engine));
+            if engine.at_boundary() {
+                let values: Vec<_> = self
+                    .triggers
+                    .iter()
+                    .map(|trigger| trigger.expression()?.watched_value(&*engine, None))
+                    .collect();
+                is_stop |= self.triggers.iter().zip(last_values.iter().flatten().zip(&values)).any(
+                    |(trigger, (old, new))| match trigger {
+                        Trigger::Changes(_) => old != new,
+                        Trigger::TurnsTrue(_) => old.unwrap_or(0) == 0 && new.unwrap_or(0) != 0,
+                        Trigger::Read { cell, .. } => read_cells.contains(cell),
+                        Trigger::At { .. } => false,
+                    },
+                );
+                (last_values, read_cells) = (Some(values), Vec::new());
+            }
+            let (state, boundary, depth, halted) =
+                (testing::state(&*engine), engine.at_boundary(), engine.depth(), engine.core().halted);
+            let mut journal = Journal::default();
+            let cause = engine.run(Time(time as u64 + 1), Probe::Journal(&mut journal)).cause;
+            let events: Vec<Event> = journal.steps().flat_map(|step| step.events).copied().collect();
+            read_cells.extend(
+                events.iter().filter_map(|event| {
+                    if let Event::Read { place, .. } = event { Some(*place) } else { None }
+                }),
+            );
+            moments.push(Moment { state, boundary, depth, is_stop, edits, events });
+            let ends = halted || matches!(cause, Cause::Blocked(_));
+            if ends || time == HORIZON {
+                return Run { moments, ends };
+            }
+            asked = cause == Cause::Break;
+        }
+    }
+
+    pub fn edit(&mut self, action: Action) {
+        self.edits.retain(|(time, _)| *time <= self.now);
+        self.edits.push((self.now, action));
+    }
+}
