@@ -100,7 +100,9 @@ fn start(
 ) -> Outcome {
     let watches_files = toolbox.fixed_source.is_none();
     let mut session = Session::new(debugger, Box::new(toolbox));
-    let can_draw = io::stdin().is_terminal()
+    // When the program itself came from standard input, keys still come from the terminal.
+    let can_draw = (io::stdin().is_terminal()
+        || session.debugger.program().recipe.main == Path::new(files::STDIN_NAME))
         && io::stdout().is_terminal()
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     if can_draw && !args.batch && !args.plain {

@@ -13,6 +13,8 @@ use crate::source::{
     Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render_all,
 };
 
+pub const STDIN_NAME: &str = "<stdin>";
+
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -31,7 +33,7 @@ impl<'a> NamedFile<'a> {
     pub fn read(path: &'a Path) -> Result<Self, LoadError> {
         let limit = if has_recording_extension(path) { recording::MAX_BYTES } else { MAX_SOURCE_BYTES };
         let (path, bytes) = if is_stdin(path) {
-            (Path::new("<stdin>"), read_stream(std::io::stdin(), limit))
+            (Path::new(STDIN_NAME), read_stream(std::io::stdin(), limit))
         } else {
             (path, read_bytes(path, limit))
         };

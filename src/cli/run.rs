@@ -9,7 +9,7 @@ use super::{Exit, Failure, Outcome, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
 use crate::debugger::{Launch, Report, to_json};
 use crate::homework::find_bugs;
-use crate::machine::{Engine, Finding, Time};
+use crate::machine::{Address, Engine, Finding, Time};
 use crate::source::wording::count;
 use crate::source::{Diagnostic, render};
 use crate::timeline::{InputPiece, Settings, Status, Timeline, Unattended, run_straight};
@@ -131,9 +131,15 @@ fn account(
     };
     if let Some((code, message)) = problem {
         let address = engine.visible_address(engine.pc());
-        let span = engine.operation_at(address).map(|operation| operation.span);
-        let place =
-            if span.is_some() { String::new() } else { format!(", {}", describe::code(address, engine)) };
+        // A program that has run off its code is shown the last line that it had.
+        let last = engine
+            .operation_at(Address(address.0.wrapping_sub(1)))
+            .filter(|_| address == program.image.code.end);
+        let (span, place) = match (engine.operation_at(address), last) {
+            (Some(operation), _) => (Some(operation.span), String::new()),
+            (None, Some(last)) => (Some(last.span), ", just after this line".to_owned()),
+            (None, None) => (None, format!(", {}", describe::code(address, engine))),
+        };
         let error = Diagnostic::error(code, span, format!("at {}{place}, {message}", engine.now()));
         text += &(render(&error.help(go_there("continue".into())), &program.sources) + "\n");
         summary.extend(describe::call_stack(engine));

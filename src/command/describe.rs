@@ -3,9 +3,9 @@
 use super::{Line, Tone};
 use crate::debugger::Display;
 use crate::expr::Expr;
-use crate::machine::{Address, Engine, Finding, Place, Program, Time, Value};
-use crate::source::Position;
+use crate::machine::{Address, Engine, Finding, Operation, Place, Program, Time, Value};
 use crate::source::wording::{count, grouped, series};
+use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
 
 /// How many frames are listed at each end of a deep call stack.
@@ -75,11 +75,36 @@ pub fn position(engine: &dyn Engine) -> Line {
         .innermost()
         .map(|frame| format!(" in {}", program.routine_name(frame.target)))
         .unwrap_or_default();
-    let line = line.plain(format!("{}{routine}: ", code(address, engine))).and(Tone::Code, text);
-    match engine.instruction_at(core.pc).filter(|_| !engine.at_boundary()) {
+    let line = line.plain(format!("{}{routine}: ", code(address, engine)));
+    let line = match engine.operation_at(address).and_then(|operation| neighbours(operation, program)) {
+        Some([before, after]) => line.faint(before).and(Tone::Code, format!("▶{text}")).faint(after),
+        None => line.and(Tone::Code, text),
+    };
+    match engine.instruction_at(core.pc).filter(|_| !engine.at_boundary() && address == core.pc) {
         Some(instruction) => line.faint(format!("  (part-way through; next is {})", instruction.text)),
         None => line,
     }
+}
+
+/// The code on each side of an operation that shares its line with others.
+fn neighbours<'a>(operation: &Operation, program: &'a Program) -> Option<[&'a str; 2]> {
+    const REACH: u32 = 32;
+    let (span, position) = (operation.span, program.sources.position(operation.span));
+    let line = program.sources[span.file].line_bytes(position.line);
+    let near = Span {
+        start: span.start.saturating_sub(REACH).max(line.start as u32),
+        end: (span.end + REACH).min(line.end as u32),
+        ..span
+    };
+    let all = program
+        .listing
+        .within(near)
+        .take(2 * REACH as usize)
+        .fold(span, |all, other| Span { start: all.start.min(other.span.start), ..all.to(other.span) });
+    (all != span && all.end as usize <= line.end).then(|| {
+        [Span { end: span.start, ..all }, Span { start: span.end, ..all }]
+            .map(|side| program.sources.text(side))
+    })
 }
 
 /// What long work is doing.

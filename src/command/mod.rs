@@ -113,12 +113,14 @@ impl Session {
         if may_assign && expr::split_assignment(line).is_some() {
             return Ok((table::find("assign")?, line));
         }
+        let is_prefix =
+            rest.trim().is_empty() && table::all().any(|command| command.name().starts_with(word));
         match table::find(word) {
             Ok(command) if command.kind == Kind::Verbatim => {
                 Ok((command, rest.strip_prefix(' ').unwrap_or(rest)))
             }
             Ok(command) => Ok((command, rest.trim())),
-            Err(_) if word.is_empty() || Expr::parse(line, self.debugger.program()).is_ok() => {
+            Err(_) if word.is_empty() || !is_prefix && Expr::parse(line, self.debugger.program()).is_ok() => {
                 Ok((table::find("print")?, line))
             }
             Err(unknown) => Err(unknown),

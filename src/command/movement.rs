@@ -158,6 +158,15 @@ pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
         reply.push(Line::new(Tone::Warning, "Interrupted.").plain(" The history is intact."));
     }
     reply.extend(describe::status(&call.debugger.timeline().status(), engine).map(Line::context));
+    if call.debugger.timeline().status() == Status::Waiting {
+        reply.push(
+            Line::new(
+                Tone::Faint,
+                "As commands, `input TEXT` gives it a line and `input --end` ends its input.",
+            )
+            .context(),
+        );
+    }
     reply.push(describe::position(engine).context());
     reply.extend(
         call.debugger.setup().displays.iter().map(|display| describe::display(display, engine).context()),

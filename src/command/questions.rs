@@ -34,7 +34,7 @@ pub fn why(call: &mut Call) -> Done {
     let origin = call.debugger.why(place, depth as usize, call.supervisor);
     if tell_origin(&origin, ["", ""], call.debugger.program(), &mut call.reply.lines) {
         let deeper = format!(
-            "… has more behind it: `why {} {}` goes further back.",
+            "`why {} {}` follows the rows that end in … further back.",
             origin.name,
             (2 * depth).min(MAX_DEPTH)
         );
@@ -165,7 +165,7 @@ pub fn diff(call: &mut Call) -> Done {
         .take(MAX_DIFFERENCES)
         .filter_map(|difference| {
             row(
-                &slot_or_place(difference.place, engine),
+                &row_name(difference.place, engine),
                 describe::maybe(difference.then, program),
                 describe::maybe(difference.now, program),
             )
@@ -194,10 +194,11 @@ pub fn diff(call: &mut Call) -> Done {
     Ok(())
 }
 
-/// A slot that is gone has no name that counts from the top.
-fn slot_or_place(place: Place, engine: &dyn Engine) -> String {
+/// Registers go by their numbers, in order. A slot that is gone has no name that counts from the top.
+fn row_name(place: Place, engine: &dyn Engine) -> String {
     match place {
         Place::Slot(slot) if engine.read(place).is_none() => format!("slot {slot} from the bottom"),
+        Place::Register(register) => engine.program().architecture.register_name(register),
         _ => engine.place_name(place),
     }
 }

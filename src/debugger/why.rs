@@ -8,7 +8,7 @@ use super::{Author, Debugger};
 use crate::machine::{Place, Probe, Purpose, Time, Tripwire, Value};
 use crate::timeline::{Interrupted, Supervisor, Timeline, Windows};
 
-/// An answer larger than this is no longer read.
+/// No one would read a larger answer.
 const MAX_OPERATIONS: usize = 200;
 /// A library routine may read a whole string.
 const MAX_OPERANDS: usize = 8;

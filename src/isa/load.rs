@@ -86,7 +86,8 @@ fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<A
     let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
     assembly.sources.add(request.path.display().to_string(), text.as_str().into());
     let backend = (isa.assemble)(&mut assembly);
-    let mostly_wrong = 2 * assembly.diagnostics.total() > assembly.listing.operations().len();
+    let (errors, operations) = (assembly.diagnostics.errors(), assembly.listing.operations().len());
+    let mostly_wrong = errors > operations || errors == 0 && 2 * assembly.diagnostics.total() > operations;
     if let Some(other) =
         mostly_wrong.then(|| detect(&text)).flatten().filter(|other| other.name() != isa.name())
     {

@@ -171,7 +171,12 @@ impl Program {
     /// A place as it is written in an expression, while the operand stack has this many entries.
     pub fn place_name(&self, place: Place, operand_count: usize) -> String {
         match place {
-            Place::Register(register) => self.architecture.register_name(register),
+            Place::Register(register) => {
+                match self.architecture.registers.get(register.index()).and_then(|info| info.role) {
+                    Some(role) if self.symbols.get(role).is_none() => role.to_owned(),
+                    _ => self.architecture.register_name(register),
+                }
+            }
             Place::Cell(address) => match self.cell_label(address) {
                 Some(label) if label.contains('+') => format!("@({label})"),
                 Some(label) => format!("@{label}"),
@@ -184,8 +189,9 @@ impl Program {
     /// The signed reading of an unsigned word that is more likely to be a small negative number.
     pub fn likely_negative(&self, value: Value) -> Option<Value> {
         let (word, signed) = (self.architecture.word, self.architecture.word.as_signed(value));
-        (word.range().contains(&value) && signed != value && (*word.range().start() / 4..0).contains(&signed))
-            .then_some(signed)
+        // Every value of a byte is an everyday number.
+        let is_unsigned_word = word.bits > 8 && word.range().contains(&value) && signed != value;
+        (is_unsigned_word && (*word.range().start() / 4..0).contains(&signed)).then_some(signed)
     }
 
     /// A word as a person would say it, both ways if it may be negative.

@@ -87,7 +87,7 @@ impl<M: Machine> State<M> {
             input: Input::default(),
             output: Output::default(),
             warnings: Vector::new(),
-            visits: Visits::new(&image.code),
+            visits: Visits::new(image.code.end),
             ledger: Ledger::default(),
         };
         Self {

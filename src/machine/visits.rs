@@ -3,17 +3,16 @@
 
 use super::Address;
 
-/// For each address of the code, how many more times it has run than the one before it. Only jumps
+/// For each address up to the code's end, how many more times it has run than the one before it. Only jumps
 /// change that, so straight code is counted for nothing.
 #[derive(Default)]
 pub struct Visits {
     pub(super) differences: Vec<u64>,
-    start: Address,
 }
 
 impl Visits {
-    pub(super) fn new(code: &std::ops::Range<Address>) -> Self {
-        Self { differences: vec![0; code.end.index() - code.start.index()], start: code.start }
+    pub(super) fn new(code_end: Address) -> Self {
+        Self { differences: vec![0; code_end.index()] }
     }
 
     /// Straight code is about to run from here.
@@ -30,7 +29,7 @@ impl Visits {
 
     #[inline(always)]
     fn add(&mut self, address: Address, amount: u64) {
-        if let Some(difference) = self.differences.get_mut(address.0.saturating_sub(self.start.0) as usize) {
+        if let Some(difference) = self.differences.get_mut(address.index()) {
             *difference = difference.wrapping_add(amount);
         }
     }
@@ -40,24 +39,23 @@ impl Visits {
             *sum = sum.wrapping_add(difference);
             Some(*sum)
         };
-        RunCounts { counts: self.differences.iter().scan(0, running_sum).collect(), start: self.start }
+        RunCounts { counts: self.differences.iter().scan(0, running_sum).collect() }
     }
 }
 
 #[derive(Default, PartialEq, Eq)]
 pub struct RunCounts {
     counts: Vec<u64>,
-    start: Address,
 }
 
 impl RunCounts {
     pub fn at(&self, address: Address) -> u64 {
-        self.counts.get(address.index().wrapping_sub(self.start.index())).copied().unwrap_or(0)
+        self.counts.get(address.index()).copied().unwrap_or(0)
     }
 
     /// The addresses that have run since an earlier count.
     pub fn run_since(&self, earlier: &Self) -> Vec<Address> {
-        (self.start.0..)
+        (0..)
             .take(self.counts.len())
             .map(Address)
             .filter(|&address| self.at(address) != earlier.at(address))

@@ -72,6 +72,8 @@ impl Disk {
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
+        // The empty path is the present folder.
+        let path = &Path::new(".").join(path);
         if let Some(bounds) = &self.bounds {
             let real = path.canonicalize()?;
             if !bounds.iter().any(|folder| real.starts_with(folder)) {

@@ -19,7 +19,7 @@ const PATIENCE: u64 = 16;
 pub struct Cycle {
     pub proven_at: Time,
     pub period: u64,
-    /// The instructions of the program that run in it.
+    /// The addresses, up to the end of the program's code, that run in it.
     pub addresses: Vec<Address>,
 }
 

@@ -77,10 +77,13 @@ pub fn arrange(screen: Rect, demands: Demands) -> Areas {
         let side = Length(screen.width * 15 / 32);
         let ([source, right], [output, corner]) =
             (columns(top, [Fill(1), side]), columns(bottom, [Fill(1), side]));
-        let [registers, memory] = rows(
-            right,
-            [Length((demands.register_rows.div_ceil(2).max(4) + 2).min(top.height * 5 / 8)), Fill(1)],
-        );
+        // A few registers get one detailed column, and more get two.
+        let register_rows = if demands.register_rows <= 8 {
+            demands.register_rows
+        } else {
+            demands.register_rows.div_ceil(2)
+        };
+        let [registers, memory] = rows(right, [Length((register_rows + 2).min(top.height * 5 / 8)), Fill(1)]);
         let [calls, watches] = columns(corner, [Fill(1), Fill(1)]);
         let watches = if demands.has_calls { watches } else { corner };
         vec![

@@ -126,7 +126,8 @@ impl Popup {
     /// An answer sits at the bottom, so that the source above stays in view.
     pub fn draw(&mut self, within: Rect, buffer: &mut Buffer) {
         let widest = self.lines.iter().take(100).map(|line| text::line(line).width()).max().unwrap_or(0);
-        let width = if self.is_help { within.width.min(widest as u16 + 4) } else { within.width };
+        let width =
+            if self.is_help && widest + 8 < within.width.into() { widest as u16 + 4 } else { within.width };
         let inner_width = usize::from(width.saturating_sub(4)).max(1);
         let most = usize::from(within.height.saturating_sub(2)).max(1);
         let height = (0..self.lines.len().min(most))

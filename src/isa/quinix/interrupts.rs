@@ -61,7 +61,7 @@ fn restore<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
     (SAVED_REGISTERS.0..=SAVED_IP.0).for_each(|cell| cpu.store(Address(cell), 0));
     cpu.store(ENABLED, 1);
     cpu.devices().in_fault_handler = false;
-    cpu.branch(true, Address(resume))
+    Ok(Flow::costly(Address(resume)))
 }
 
 /// The instruction `int`.
@@ -78,7 +78,7 @@ pub fn software<O: Observer>(mut cpu: Cpu<O>, number: u32) -> Outcome {
         None => cpu.proceed(),
         Some(handler) => {
             save(&mut cpu, next);
-            cpu.branch(true, handler)
+            Ok(Flow::costly(handler))
         }
     }
 }

@@ -89,6 +89,12 @@ impl Row<'_> {
         if let Some(note) = self.next.as_ref().and_then(|_| branch_note(scene)) {
             code.spans.truncate(before_comment);
             code.push_span(span(format!("  {note}"), theme::NAME));
+        } else if code.width() > room && before_comment > 0 {
+            // The spaces that line a comment up give way before the comment does.
+            let gap =
+                code.spans[before_comment..].iter().take_while(|span| span.content.trim().is_empty()).count();
+            let excess = (code.width() - room).min(gap.saturating_sub(1));
+            code.spans.drain(before_comment..before_comment + excess);
         }
         self.gutter(scene).into_iter().chain(code).collect()
     }

@@ -33,6 +33,19 @@ pub fn meaning(scene: &Scene) -> Line<'static> {
         .unwrap_or_default()
 }
 
+/// Sets a line in a dashed rule, which parts it from the source above.
+pub fn as_rule(mut line: Line<'static>, width: u16) -> Line<'static> {
+    line.spans.insert(0, span("╌", theme::FAINT));
+    let rest = usize::from(width).saturating_sub(line.width());
+    line.extend((rest > 0).then(|| {
+        span(
+            format!("{}{}", if line.spans.len() > 1 { " " } else { "╌" }, "╌".repeat(rest - 1)),
+            theme::FAINT,
+        )
+    }));
+    line
+}
+
 pub fn effect(scene: &Scene) -> Line<'static> {
     let note = |text: &str, style| Line::from(span(format!(" {text}"), style));
     match (&scene.status, &scene.glimpses.preview) {
@@ -51,15 +64,13 @@ pub fn effect(scene: &Scene) -> Line<'static> {
 
 /// Such as `R2=9 R1=1 ⇒ R2=10`.
 fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
-    let program = scene.program();
+    let (program, operands) = (scene.program(), trace.operands());
     let is_flag = |place| matches!(place, Place::Register(register) if program.architecture.flag_in(register).is_some());
     let text = |place, value, operand_count| {
         let value = program.likely_negative(value).unwrap_or(value);
         match place {
+            Place::Slot(_) if operands.is_empty() => format!("pushes {value}"),
             Place::Slot(_) => value.to_string(),
-            Place::Register(register) if !is_flag(place) => {
-                format!("{}={value}", program.architecture.familiar_name(register))
-            }
             _ => format!("{}={value}", program.place_name(place, operand_count).trim_start_matches('$')),
         }
     };
@@ -67,7 +78,7 @@ fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
     let branches = trace.branch().is_some();
     let only_flags = writes.iter().all(|write| is_flag(write.place));
     writes.retain(|write| (only_flags || !is_flag(write.place)) && !branches);
-    let reads = trace.operands().into_iter().filter(|operand| operand.purpose != Purpose::Shift);
+    let reads = operands.iter().filter(|operand| operand.purpose != Purpose::Shift);
     let reads: Vec<String> = reads
         .take(MAX_VALUES)
         .map(|operand| text(operand.place, operand.value, trace.operand_counts.0))

@@ -4,6 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::{Pane, Selection, values};
+use crate::command::describe;
 use crate::machine::{Address, CodeStore, Place, Program, SymbolKind};
 use crate::tui::grid::{self, Field, Grid};
 use crate::tui::keys::Action;
@@ -49,6 +50,17 @@ impl Memory {
     pub fn cells_on_show(&self) -> impl Iterator<Item = Address> {
         (self.grid.first as u32..).take(self.grid.capacity()).map(Address)
     }
+}
+
+/// The character in a cell, if it is part of a labelled string: a length, then that much text.
+fn letter(address: Address, scene: &Scene) -> Option<char> {
+    const CHECKED: u32 = 4;
+    let (_, offset) = scene.program().symbols.label_before(SymbolKind::Data, address)?;
+    let (start, read) = (Address(address.0 - offset), |cell| scene.engine.read(Place::Cell(cell)));
+    let length = u32::try_from(read(start)?).ok().filter(|&length| (1..=length).contains(&offset))?;
+    let is_text =
+        (1..=length.min(CHECKED)).all(|offset| read(start + offset).and_then(describe::character).is_some());
+    read(address).and_then(describe::character).filter(|_| is_text)
 }
 
 /// The pointers to a cell, or else its label.
@@ -103,9 +115,12 @@ impl Pane for Memory {
         };
         let mut fields = [&heads[..], &readings].concat();
         // Characters matter more than hexadecimal here.
-        fields[6] = Field::left(3, 2);
+        fields.splice(fields.len() - 1.., [Field::left(3, 2)]);
         self.grid.draw(buffer, size, focused, |index, width| {
             let (address, (label, style)) = (Address(index as u32), caption(Address(index as u32), scene));
+            let letter =
+                letter(address, scene).filter(|_| label.is_empty() && width < grid::width_of(&fields, 2));
+            let label = letter.map_or(label, |letter| format!("'{letter}'"));
             let number = span(address_text(address), theme::FAINT);
             let label = if merged && label.is_empty() { number.clone() } else { span(label, style) };
             let mut spans: Vec<_> =

@@ -99,12 +99,14 @@ impl Source {
             {
                 Some(at.line.saturating_sub(top.line))
             }
+            // A program opens on its first lines, which often say what it is for.
+            (Cursor::Line(at), None) if at.line + margin <= height => Some(at.line - 1),
             _ => self.rows.iter().position(|&row| row == cursor),
         };
         row.unwrap_or(height / 2).clamp(margin, height.saturating_sub(margin + 1).max(margin))
     }
 
-    fn draw_lines(&mut self, at: Position, buffer: &mut Buffer, scene: &Scene, focused: bool) {
+    fn draw_lines(&mut self, at: Position, buffer: &mut Buffer, scene: &Scene) {
         let (program, height) = (scene.program(), usize::from(self.area.height));
         let file = &program.sources[at.file];
         let top = at
@@ -131,7 +133,7 @@ impl Source {
                 addresses: operations
                     .map(|operation| operation.address..operation.address + operation.size)
                     .collect(),
-                selected: line == at.line && (next.is_none() || focused),
+                selected: line == at.line && next.is_none(),
                 text: &file.text,
                 bytes,
                 comments,
@@ -143,7 +145,7 @@ impl Source {
         }
     }
 
-    fn draw_instructions(&mut self, at: Address, buffer: &mut Buffer, scene: &Scene, focused: bool) {
+    fn draw_instructions(&mut self, at: Address, buffer: &mut Buffer, scene: &Scene) {
         let (engine, program, height) = (scene.engine, scene.program(), usize::from(self.area.height));
         let before = engine.instructions_before(at, self.cursor_row(Cursor::Instruction(at), height));
         let shown: Vec<(Address, Instruction)> =
@@ -160,7 +162,7 @@ impl Source {
             let row = Row {
                 number: format!("{:>width$}", program.address_text(address)),
                 addresses: std::iter::once(address..address + instruction.size()).collect(),
-                selected: address == at && (next.is_none() || focused),
+                selected: address == at && next.is_none(),
                 text: &text,
                 bytes: 0..text.len(),
                 comments: &[],
@@ -181,14 +183,15 @@ impl Pane for Source {
         }
     }
 
-    fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, focused: bool) {
-        let notes = [explanation::effect(scene), explanation::meaning(scene)];
+    fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, _: bool) {
+        let notes =
+            [explanation::as_rule(explanation::effect(scene), area.width), explanation::meaning(scene)];
         let notes = &notes[..(usize::from(area.height) / 6).min(notes.len())];
         let gap = u16::from(area.height > 20);
         self.area = Rect { height: area.height.saturating_sub(notes.len() as u16 + gap), ..area };
         match self.cursor {
-            Some(Cursor::Line(at)) => self.draw_lines(at, buffer, scene, focused),
-            Some(Cursor::Instruction(at)) => self.draw_instructions(at, buffer, scene, focused),
+            Some(Cursor::Line(at)) => self.draw_lines(at, buffer, scene),
+            Some(Cursor::Instruction(at)) => self.draw_instructions(at, buffer, scene),
             None => {}
         }
         notes

@@ -42,8 +42,8 @@ fn note(value: Value, program: &Program) -> String {
     }
 }
 
-/// The fields of [`spans`] for these values: hexadecimal, binary, decimal, a change mark and a note.
-pub fn fields(values: impl Iterator<Item = Value> + Clone, program: &Program, hex_rank: u8) -> [Field; 5] {
+/// The fields of [`spans`] for these values: hexadecimal, binary, decimal with a mark if it changed, and a note.
+pub fn fields(values: impl Iterator<Item = Value> + Clone, program: &Program, hex_rank: u8) -> [Field; 4] {
     let bits = program.architecture.word.bits as usize;
     let widest = |text: fn(Value, &Program) -> String| {
         values.clone().map(|value| text(value, program).chars().count()).max().unwrap_or(0)
@@ -51,13 +51,12 @@ pub fn fields(values: impl Iterator<Item = Value> + Clone, program: &Program, he
     [
         Field::right(widest(hex), hex_rank),
         Field::right(if bits <= 8 { bits } else { 0 }, 1),
-        Field::right(widest(decimal).max(if bits <= 8 { 3 } else { 5 }), 0),
-        Field::left(1, 0),
+        Field::right(widest(decimal).max(if bits <= 8 { 3 } else { 5 }) + 1, 0),
         Field::left(widest(note).clamp(3, 12), hex_rank + 1),
     ]
 }
 
-pub fn spans(place: Place, scene: &Scene) -> [Span<'static>; 5] {
+pub fn spans(place: Place, scene: &Scene) -> [Span<'static>; 4] {
     let (program, value) = (scene.program(), scene.engine.read(place).unwrap_or_default());
     let changed = scene.glimpses.changed.contains(&place) && !scene.busy;
     let style = if changed {
@@ -70,8 +69,7 @@ pub fn spans(place: Place, scene: &Scene) -> [Span<'static>; 5] {
     [
         span(hex(value, program), theme::FAINT),
         span(format!("{:08b}", value as u8), theme::FAINT),
-        span(decimal(value, program), style),
-        span(if changed { "◂" } else { "" }, style),
+        span(decimal(value, program) + if changed { "◂" } else { " " }, style),
         span(note(value, program), theme::NAME),
     ]
 }

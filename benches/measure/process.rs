@@ -1,0 +1,86 @@
+//! Starting and timing processes.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::time::Instant;
+
+use crate::Result;
+
+pub const STEPBACK: &str = env!("CARGO_BIN_EXE_stepback");
+pub const WORKLOADS: [&str; 6] =
+    ["sieve.hera", "calls.hera", "mix.tsasm", "sums.as", "stir.stack", "sieve.qasm"];
+
+pub fn workload(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads").join(name)
+}
+
+/// The seconds from start to exit. The process must end with one of `exit_codes`.
+pub fn seconds(command: &mut Command, exit_codes: &[i32]) -> Result<f64> {
+    let start = Instant::now();
+    let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status()?;
+    if !status.code().is_some_and(|code| exit_codes.contains(&code)) {
+        return Err(format!("{command:?} ended with {status}").into());
+    }
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// The line shell, over pipes.
+pub struct Shell {
+    child: Child,
+    input: ChildStdin,
+    output: BufReader<ChildStdout>,
+}
+
+impl Shell {
+    pub fn open(program: &Path) -> Result<Self> {
+        let mut child = Command::new(STEPBACK)
+            .arg("debug")
+            .arg(program)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or("no pipes")?;
+        let mut shell = Self { child, input, output: BufReader::new(output) };
+        shell.run("")?;
+        Ok(shell)
+    }
+
+    /// The seconds that a command takes, and its reply.
+    pub fn run(&mut self, command: &str) -> Result<(f64, String)> {
+        const LAST_LINE: &str = "271828 = 271828\n";
+        let (start, mut reply) = (Instant::now(), String::new());
+        self.input.write_all(format!("{command}\nprint :d 271828\n").as_bytes())?;
+        while !reply.ends_with(LAST_LINE) {
+            if self.output.read_line(&mut reply)? == 0 {
+                return Err(format!("the debugger ended during `{command}`").into());
+            }
+        }
+        Ok((start.elapsed().as_secs_f64(), reply))
+    }
+
+    /// The seconds that a command takes to arrive at a time.
+    pub fn travel(&mut self, command: &str, time: u64) -> Result<f64> {
+        let (seconds, reply) = self.run(command)?;
+        if reply.contains(&format!("t={time} ")) {
+            Ok(seconds)
+        } else {
+            Err(format!("`{command}` did not reach {time}: {reply}").into())
+        }
+    }
+
+    /// The most resident memory so far, where Linux's /proc tells it.
+    pub fn peak_memory(&self) -> String {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap_or_default();
+        let kibibytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+        kibibytes.map_or("not measured".into(), |kibibytes| format!("{:.0} MB", kibibytes * 1024.0 / 1e6))
+    }
+}
+
+impl Drop for Shell {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}

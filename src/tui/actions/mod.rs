@@ -1,0 +1,168 @@
+//! What keys and the mouse do. Whatever changes the debugger is a command.
+
+mod mouse;
+mod selection;
+mod typing;
+
+use crossterm::event::{Event, KeyEventKind};
+use ratatui::backend::Backend;
+
+use super::app::{App, Leave, SPEEDS};
+use super::keys::{self, Action};
+use super::layout::PaneId;
+use super::popup::Popup;
+use super::prompt::{Prompt, Purpose};
+use super::scene::Scene;
+use super::view::View;
+use crate::command::Reply;
+use crate::machine::Time;
+
+/// How many presses of `]` cross the whole timeline.
+const SCRUB_NOTCHES: u64 = 40;
+/// How many operations back `y` follows a value.
+const WHY_DEPTH: usize = 4;
+
+impl<B: Backend> App<B> {
+    pub fn handle_event(&mut self, event: Event) {
+        match event {
+            Event::Key(key) if key.kind == KeyEventKind::Release => {}
+            Event::Key(key) if self.view.prompt.is_some() => self.type_key(key),
+            Event::Key(key) => keys::action(key).into_iter().for_each(|action| self.act(action)),
+            Event::Mouse(mouse) if self.view.prompt.is_none() => self.use_mouse(mouse),
+            Event::Paste(text) => self.view.prompt.iter_mut().for_each(|prompt| prompt.paste(&text)),
+            _ => {}
+        }
+    }
+
+    fn with_scene<T>(&mut self, work: impl FnOnce(&mut View, &Scene) -> T) -> T {
+        self.catch_up();
+        work(&mut self.view, &Scene::of(&self.session.debugger, &self.glimpses))
+    }
+
+    fn complain(&mut self, result: Result<(), String>) {
+        self.view.output.replies =
+            result.err().map(|message| Reply::error(&message).lines).unwrap_or_default();
+    }
+
+    fn act(&mut self, action: Action) {
+        let was_playing = self.view.playing.is_some();
+        if !matches!(action, Action::Speed(_) | Action::Focus(_) | Action::CycleFocus(_) | Action::Zoom) {
+            (self.view.playing, self.gesture) = (None, None);
+        }
+        if self.act_in_popup(action) {
+            return;
+        }
+        let focus = self.view.focus;
+        match action {
+            Action::Command(command) => drop(self.run_command(command)),
+            Action::Scrub(notches) => {
+                let (now, end) = (self.session.debugger.now(), self.session.debugger.timeline().branch().end);
+                let notch = end.0.div_ceil(SCRUB_NOTCHES);
+                self.scrub_to(if notches < 0 { now.earlier_by(notch) } else { end.min(now + notch) });
+            }
+            Action::Play if was_playing => {}
+            Action::Play => {
+                (self.view.playing, self.gesture) =
+                    (Some(SPEEDS[self.speed]), Some(self.session.debugger.undo_depth()));
+                self.play_one_step();
+            }
+            Action::Speed(change) => {
+                self.speed = self.speed.saturating_add_signed(change).min(SPEEDS.len() - 1);
+                self.view.playing = self.view.playing.map(|_| SPEEDS[self.speed]);
+            }
+            Action::CycleFocus(step) => {
+                let panes: Vec<PaneId> = PaneId::ALL.into_iter().filter(|&pane| self.has(pane)).collect();
+                let index = panes.iter().position(|&pane| pane == focus).unwrap_or(0) + panes.len();
+                self.focus(panes[index.saturating_add_signed(step) % panes.len()]);
+            }
+            Action::Focus(pane) => self.focus(pane),
+            Action::Zoom => self.view.zoomed = !self.view.zoomed,
+            Action::Disassembly => self.with_scene(|view, scene| view.source.toggle_disassembly(scene)),
+            Action::Move(rows) => self.move_in(focus, rows),
+            Action::Page(pages) => {
+                let rows = pages * self.view.pane(focus).page() as isize;
+                self.move_in(focus, rows);
+            }
+            Action::Search => {
+                self.view.prompt = Some(Prompt::new(Purpose::Search, "search for ", self.last_search.clone()))
+            }
+            Action::GoTo => {
+                self.view.prompt = Some(Prompt::new(
+                    Purpose::GoTo,
+                    if focus == PaneId::Memory { "go to address " } else { "go to line or label " },
+                    "",
+                ))
+            }
+            Action::Prompt => self.view.prompt = Some(Prompt::new(Purpose::Command(String::new()), ":", "")),
+            Action::Evaluate => self.view.prompt = Some(Prompt::for_command("print ", "")),
+            Action::LastAnswer => self.view.popup = self.last_answer.take(),
+            Action::Help => self.view.popup = Some(Popup::help(self.view.areas.frame.width)),
+            Action::Cancel => {
+                (self.view.zoomed, self.view.changed_file) = (false, None);
+                self.view.output.replies.clear();
+                self.view.memory.follow_writes();
+            }
+            Action::Suspend => self.leave = Some(Leave::Suspend),
+            Action::Quit => self.leave = Some(Leave::Quit),
+            _ => {
+                let selection = self.with_scene(|view, scene| view.pane(focus).selection(scene));
+                self.act_on(selection, action);
+            }
+        }
+    }
+
+    /// Whether the popup has dealt with it. Any other key closes the popup and then does its work.
+    fn act_in_popup(&mut self, action: Action) -> bool {
+        let Some(popup) = &mut self.view.popup else { return false };
+        match (action, popup.destination()) {
+            (Action::Move(rows), _) => popup.move_by(rows),
+            (Action::Page(pages), _) => popup.move_by(pages * popup.page() as isize),
+            (Action::Choose, Some(time)) => drop(self.run_command(&format!("seek {}", time.0))),
+            _ => {
+                let closes = action == Action::Help && popup.is_help()
+                    || matches!(action, Action::Cancel | Action::Choose | Action::Quit | Action::LastAnswer);
+                self.close_popup();
+                return closes;
+            }
+        }
+        true
+    }
+
+    fn has(&self, pane: PaneId) -> bool {
+        pane != PaneId::Calls || self.session.debugger.program().architecture.has_calls
+    }
+
+    fn focus(&mut self, pane: PaneId) {
+        if self.has(pane) {
+            self.view.focus = pane;
+            self.move_in(pane, 0);
+        }
+    }
+
+    /// Selecting a call shows its line.
+    fn move_in(&mut self, pane: PaneId, rows: isize) {
+        self.with_scene(|view, scene| {
+            if rows != 0 {
+                view.pane(pane).move_by(rows, scene);
+            }
+            view.pane(pane)
+                .selection(scene)
+                .call
+                .into_iter()
+                .for_each(|(_, site)| view.source.show(site, scene));
+        });
+    }
+
+    /// Lands between two source operations.
+    fn scrub_to(&mut self, time: Time) {
+        let (from, outer_gesture) = (self.session.debugger.now(), self.gesture);
+        self.gesture = outer_gesture.or(Some(self.session.debugger.undo_depth()));
+        self.run_command(&format!("seek {}", time.0));
+        if !self.session.debugger.engine().at_boundary()
+            && time < self.session.debugger.timeline().branch().end
+        {
+            self.run_command(if time < from { "back" } else { "step" });
+        }
+        self.gesture = outer_gesture;
+    }
+}

@@ -1,0 +1,84 @@
+//! Keys while a prompt is open, and what comes of the line.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::backend::Backend;
+
+use super::WHY_DEPTH;
+use crate::debugger::Location;
+use crate::expr::Expr;
+use crate::machine::Address;
+use crate::shell::history;
+use crate::timeline::InputPiece;
+use crate::tui::app::{App, Leave};
+use crate::tui::keys::{self, Action};
+use crate::tui::layout::PaneId;
+use crate::tui::prompt::Purpose;
+use crate::tui::scene::Scene;
+use crate::tui::view::View;
+
+impl<B: Backend> App<B> {
+    pub(super) fn type_key(&mut self, key: KeyEvent) {
+        let Some(mut prompt) = self.view.prompt.take() else { return };
+        let text = prompt.text().to_owned();
+        match (keys::code(key), prompt.purpose.clone()) {
+            _ if keys::action(key) == Some(Action::Cancel) => {}
+            (KeyCode::Enter, Purpose::ProgramInput) => self.answer(InputPiece::Text(text + "\n")),
+            (keys::CTRL_D, Purpose::ProgramInput) => self.answer(InputPiece::End),
+            (KeyCode::Enter, _) if text.trim().is_empty() => {}
+            (KeyCode::Enter, Purpose::Command(start)) => {
+                let is_bare_why =
+                    start == "why " && Expr::parse(&text, self.session.debugger.program()).is_ok();
+                let command = if is_bare_why { format!("{start}{text} {WHY_DEPTH}") } else { start + &text };
+                history::remember(&mut self.history, &command);
+                self.run_command(&command);
+            }
+            (KeyCode::Enter, Purpose::Search) => {
+                let found = self.with_scene(|view, scene| view.source.search(&text, scene));
+                (self.last_search, self.view.focus) = (text, PaneId::Source);
+                self.complain(found);
+            }
+            (KeyCode::Enter, Purpose::GoTo) => {
+                let found = self.with_scene(|view, scene| go_to(text.trim(), view, scene));
+                self.complain(found);
+            }
+            _ => {
+                self.leave = (keys::action(key) == Some(Action::Suspend)).then_some(Leave::Suspend);
+                prompt.edit(key, &self.history, self.session.debugger.setup());
+                self.view.prompt = Some(prompt);
+            }
+        }
+    }
+
+    fn answer(&mut self, piece: InputPiece) {
+        self.perform("input", |session, supervisor| session.answer(piece, supervisor));
+    }
+}
+
+/// Shows an address in memory, or a line or a label in the source.
+fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), String> {
+    let (engine, program) = (scene.engine, scene.program());
+    let in_code = || Location::parse(text, engine)?.addresses(program);
+    let in_memory = || {
+        let address = Expr::parse(text, program)?.value(engine)?;
+        u32::try_from(address)
+            .ok()
+            .filter(|&cell| cell < program.image.memory_size)
+            .map(Address)
+            .ok_or(format!("there is no cell {address}"))
+    };
+    let wants_memory = view.focus == PaneId::Memory;
+    view.focus = match (text.parse(), in_code(), in_memory()) {
+        (Ok(line), ..) if !wants_memory => view.source.show_line(line, scene).map(|()| PaneId::Source)?,
+        (_, Ok(addresses), _) if !wants_memory => {
+            addresses.first().inspect(|&&address| view.source.show(address, scene));
+            PaneId::Source
+        }
+        (_, _, Ok(address)) => {
+            view.memory.show(address);
+            PaneId::Memory
+        }
+        (_, Err(problem), _) if !wants_memory => return Err(problem),
+        (_, _, Err(problem)) => return Err(problem),
+    };
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! What the debugger's commands say.
+
+use insta::assert_snapshot;
+
+use crate::sandbox::Sandbox;
+
+fn session(path: &str, commands: &str) -> String {
+    let (folder, file) = path.split_once('/').unwrap();
+    Sandbox::with_samples(folder).transcript(file, &commands.split("; ").collect::<Vec<_>>())
+}
+
+#[test]
+fn stops() {
+    assert_snapshot!(session(
+        "hera/factorial.hera",
+        "break 10; tbreak done; watch R2; break recurse if R1 == 3; rwatch @2; break if $depth == 5; disable 1; break; c; c; c; bt; c; \
+         rc; reverse-finish 2; finish; until 7; clear factorial; delete 9; clear *; watch factorial; break 99; break Done; break if R1 < 0; c; c"
+    ));
+}
+
+#[test]
+fn looking() {
+    assert_snapshot!(session(
+        "hera/sort.hera",
+        "until shift; print R2, @(list + 2), $z, R1 == list + 1, COUNT * 7; p :sxbc @list; p :l PC_ret; @(FP+3); x list 3; display @list; si; \
+         undisplay 1; list 1; info; info symbols; doc; doc fon; asm CMP(R1, R2); dis 0x2410 a123; help back; print R1 +; print lst; p @70000; \
+         p list[1]; p R1 = 2; p :q 1; frobnicate; re; finish 1 2"
+    ));
+}
+
+#[test]
+fn changing() {
+    assert_snapshot!(session(
+        "hera/squares-bug.hera",
+        "c; mark wrong; seek 9; R2 = 5; assign R3 -1; c = 1; off carry cb; R0 = 1; total = 1; execute INC(R1, 2) print_reg(R1); execute BR(loop); \
+         goto square; undo; redo; history R2; diff wrong; seek wrong; undo; restart; undo"
+    ));
+}
+
+#[test]
+fn asking() {
+    assert_snapshot!(session(
+        "hera/factorial.hera",
+        "profile; when R1 == 720; when R1 == 99; why R1 2; why FP; why $z 1; why @100; why 5; history R1; history R9; diff -3; profile; lint"
+    ));
+}
+
+#[test]
+fn input_and_the_library() {
+    assert_snapshot!(session(
+        "hera/greet.hera",
+        "c; input Ada; next; why @(R1 + 1); c; why @(R1 + 8); seek 0; c; input --end; input more; restart; c"
+    ));
+}
+
+#[test]
+fn the_same_commands_work_on_the_other_machines() {
+    let sessions = [
+        (
+            "ts-asm/fibonacci.tsasm",
+            "when $depth == 3; info stack; execute PUSH {r1}; asm ADD r0, pc, #2; dis 1; on z; watch sp; c; why sp 1",
+        ),
+        (
+            "sdx/swap.as",
+            "step 4; print :sx R2; execute ldc R3 9; asm str R1 R2; @4 = 0x010a; list 1; step; why R2 2; bt; finish",
+        ),
+        (
+            "stack/factorial.stack",
+            "watch $stack[1]; c; c; info; execute 2 *; execute +; execute + + +; print $len, $stack[5]; history $stack[0]; break yield; doc copy",
+        ),
+        (
+            "quinix/factorial.qasm",
+            "break @back; c; bt; info registers; execute constant r3 1.5f; p :f r3; asm constant r1 @back; dis 0x05010000 7; x 0x8000 2",
+        ),
+    ];
+    assert_snapshot!(sessions.map(|(path, commands)| session(path, commands)).join("\n"));
+}
+
+#[test]
+fn an_empty_line_repeats_the_last_movement() {
+    let ran = Sandbox::with_samples("sdx").run_with_input(&["swap.as"], "step 2\nprint R1\n\n\n");
+    assert!(ran.out.ends_with("t=6  line 9: cpy R2 R0\n"), "{ran:?}");
+}
+
+#[test]
+fn a_failed_command_sets_the_exit_code_and_the_rest_still_run_in_order() {
+    let sandbox = Sandbox::with_samples("sdx");
+    sandbox.write("script", "# two steps\r\nstep\r\n\r\nstep\r\n");
+    let ran =
+        sandbox.run("debug --batch swap.as -x 'p $t' --script script -x nonsense -x 'p $t' -x quit -x step");
+    ran.fails(1, "there is no command `nonsense`");
+    assert!(ran.out.starts_with("$t = 0\n") && ran.out.ends_with("$t = 2\n"), "{ran:?}");
+}
+
+#[test]
+fn breakpoints_reach_into_each_inclusion_of_a_file() {
+    let sandbox = Sandbox::with("main.hera", "#include \"lib/add.hera\"\n#include \"lib/add.hera\"\n");
+    sandbox.write("lib/add.hera", "// adds 1\nNOP() INC(R1, 1)\n");
+    let transcript = sandbox.transcript("main.hera", &["break add.hera:1", "c"]).replace('\\', "/");
+    assert!(
+        transcript.ends_with("Breakpoint 1 at lib/add.hera:2\nt=2  lib/add.hera:2: ▶NOP() INC(R1, 1)\n"),
+        "{transcript}"
+    );
+}
+
+#[test]
+fn an_endless_loop_stops_continue_but_not_seek() {
+    let sandbox = Sandbox::with("a.hera", "NOP()\nLABEL(a)\nINC(R1, 1)\n// and back\nDEC(R1, 1)\nBR(a)\n");
+    assert_snapshot!(
+        sandbox.transcript("a.hera", &["continue", "seek 100001", "break if $t == 200001", "continue"])
+    );
+}
+
+#[test]
+fn a_programs_escape_sequences_do_not_reach_the_terminal() {
+    let ran = Sandbox::with("a.hera", "println(\"\\x1b[2J\\x9b\")")
+        .run("debug --batch --color always a.hera -x c -x 'info json'");
+    assert!(
+        ran.out.contains("␛[2J\u{fffd}")
+            && ran.out.contains(r"\u001b[2J\u009b")
+            && !ran.out.contains("\x1b[2J"),
+        "{ran:?}"
+    );
+}

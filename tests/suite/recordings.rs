@@ -1,0 +1,62 @@
+//! Saved recordings.
+
+use crate::sandbox::{Sandbox, project};
+
+fn fixture() -> String {
+    std::fs::read_to_string(project("tests/fixtures/version-1.stepback")).unwrap()
+}
+
+#[test]
+fn version_1_opens_whole() {
+    let commands = [
+        "print $t",
+        "info output",
+        "break",
+        "display",
+        "why R3",
+        "diff first",
+        "history @(hello+1)",
+        "seek first",
+        "info output",
+        "reload",
+    ];
+    insta::assert_snapshot!(Sandbox::with("a.stepback", fixture()).transcript("a.stepback", &commands));
+}
+
+#[test]
+fn a_recording_is_small_and_needs_none_of_its_sources() {
+    let sandbox = Sandbox::with("src/main.hera", "#include <count.hera>");
+    sandbox.write("lib/count.hera", "LABEL(a) INC(R1, 1) BNZR(a) INC(R2, 1) BRR(a)");
+    let before = sandbox
+        .run("debug --batch src/main.hera -I lib --init r3=7 -x 'seek 5000000' -x 'save run' -x 'info json'")
+        .out;
+    assert!(sandbox.read("run.stepback").len() < 2000);
+    let after = Sandbox::with("renamed.json", sandbox.read("run.stepback"))
+        .run("renamed.json --batch -x 'info json'")
+        .out;
+    assert!(after.contains("\"steps\":5000000") && before.ends_with(&after), "{before}{after}");
+}
+
+#[test]
+fn saving_replaces_only_a_recording() {
+    let sandbox = Sandbox::with("a.as", "hlt");
+    sandbox.run("a.as --batch -x 'save a.as'").fails(1, "is not a recording");
+    sandbox.run("a.as --batch -x 'save no/a.stepback'").fails(1, "no such folder");
+    assert_eq!(sandbox.run("a.as --batch -x 'save a.stepback' -x step -x 'save a.stepback'").code, 0);
+    assert_eq!(
+        (sandbox.read("a.as"), sandbox.run("a.stepback --batch -x 'p $t'").out),
+        (b"hlt".into(), "$t = 1\n".into())
+    );
+    assert_eq!(sandbox.path("").read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn damage_gets_a_clear_message_and_a_change_of_line_ends_does_none() {
+    let (whole, open) = (fixture(), |text: &str| Sandbox::with("a.stepback", text).run("a.stepback --batch"));
+    open(&whole[..whole.len() / 2]).fails(1, "it is cut short");
+    open("").fails(1, "it is cut short");
+    open(&whole.replace("Ada", "Eve")).fails(1, "changed after it was saved");
+    open(&whole.replace("\"version\": 1", "\"version\": 2")).fails(1, "a newer stepback");
+    open("SET(R1, 1)").fails(1, "not a recording");
+    assert_eq!(open(&format!("\u{feff}{}", whole.replace('\n', "\r\n"))).code, 0);
+}

@@ -1,0 +1,153 @@
+//! The full screen and the shell, in a pseudo-terminal.
+
+use std::process::Command;
+
+use portable_pty::PtySize;
+
+use crate::pty::Pty;
+use crate::sandbox::Sandbox;
+
+const LEFT: &str = "\x1b[D";
+const RIGHT: &str = "\x1b[C";
+const ENDLESS: &str = "LABEL(a) INC(R1, 1) BNZR(a) INC(R2, 1) BNZR(a) INC(R3, 1) BRR(a)";
+
+impl Pty {
+    fn open(sandbox: &Sandbox, arguments: &[&str], greeting: &str) -> Self {
+        let mut terminal = Self::start(&sandbox.path(""), arguments, 100, 30).unwrap();
+        terminal.press("", greeting);
+        terminal
+    }
+
+    #[track_caller]
+    fn press(&mut self, keys: &str, text: &str) {
+        self.press_until(keys, |screen| screen.contents().contains(text))
+            .unwrap_or_else(|error| panic!("no {text:?} {error}"));
+    }
+
+    fn signal(&self, name: &str) {
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{name} {}", self.child.process_id().unwrap())])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    fn line_settings(&self) -> String {
+        format!("{:?}", self.master.get_termios().unwrap().local_flags)
+    }
+
+    fn wait_until_restored(&mut self, keys: &str) {
+        let is_restored = |screen: &vt100::Screen| {
+            !screen.alternate_screen()
+                && !screen.hide_cursor()
+                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+        };
+        self.press_until(keys, is_restored).unwrap();
+    }
+
+    fn quits_cleanly(&mut self, keys: &str) {
+        assert!(!self.line_settings().contains("ICANON"));
+        self.wait_until_restored(keys);
+        assert!(self.child.wait().unwrap().success());
+        assert!(self.line_settings().contains("ICANON"));
+    }
+}
+
+#[test]
+fn step_go_back_break_watch_edit_undo_and_quit() {
+    let sandbox = Sandbox::with_samples("hera");
+    let mut terminal = Pty::open(&sandbox, &["squares-bug.hera"], "t=0 of 0");
+    terminal.press(&RIGHT.repeat(3), "t=5 of 5");
+    terminal.press(LEFT, "t=3 of 5");
+    terminal.press("g17\rb", "Breakpoint 1 at line 17");
+    terminal.press("c", "t=15 of 15");
+    terminal.press("2jw", "Watch 2 on R2");
+    terminal.press("c", "R2 changed 3 → 12 at line 17");
+    terminal.press("p@(FP+3)\r", "@(FP+3) = 0x0000 = 0");
+    terminal.press("e77\r", "R2 = 0x004d = 77");
+    terminal.press("u", "Undid `R2 = 77`");
+    terminal.press("y", "R2 is 12, from line 17");
+    terminal.press("j\r", "t=12 of 16");
+    terminal.quits_cleanly("q");
+}
+
+#[test]
+fn input_is_asked_for_once() {
+    let sandbox = Sandbox::with_samples("hera");
+    let mut terminal = Pty::open(&sandbox, &["greet.hera"], "t=0 of 0");
+    terminal.press("c", "waiting for input");
+    terminal.press("Zoë\r", "Hello, Zoë");
+    terminal.press("C", "t=0 of 31");
+    terminal.press("c", "t=31 of 31");
+}
+
+#[test]
+fn an_endless_run_keeps_drawing_and_can_be_interrupted_and_resized() {
+    let sandbox = Sandbox::with("a.hera", ENDLESS);
+    let mut terminal = Pty::open(&sandbox, &["a.hera"], "t=0 of 0");
+    terminal.press("c", "Running, t=");
+    terminal.press("\x03", "Interrupted");
+    terminal.press(":seek 1000\r", "t=1,000 of");
+    for (cols, rows, text) in [(30, 8, "Too small"), (160, 48, "PC_ret")] {
+        terminal.emulator.screen_mut().set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
+        terminal.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        terminal.press("", text);
+    }
+    terminal.press("c", "Running, t=");
+    terminal.quits_cleanly("q");
+}
+
+#[test]
+fn signals_restore_the_terminal() {
+    let sandbox = Sandbox::with("a.hera", ENDLESS);
+    let mut terminal = Pty::open(&sandbox, &["a.hera"], "t=0 of 0");
+    terminal.wait_until_restored("\x1a");
+    // The process may not have stopped yet, and a signal to go on is lost if it comes first.
+    let is_stopped = || {
+        Command::new("ps")
+            .args(["-o", "stat=", "-p", &terminal.child.process_id().unwrap().to_string()])
+            .output()
+            .unwrap()
+            .stdout
+            .contains(&b'T')
+    };
+    assert!((0..10_000).any(|_| is_stopped()) && terminal.line_settings().contains("ICANON"));
+    terminal.signal("CONT");
+    terminal.press("", "t=0 of 0");
+    terminal.press("c", "Running, t=");
+    terminal.signal("TERM");
+    terminal.wait_until_restored("");
+    terminal.child.wait().unwrap();
+    assert!(terminal.line_settings().contains("ICANON"));
+}
+
+#[test]
+fn a_changed_file_is_offered_and_breakpoints_follow_their_lines() {
+    let sandbox = Sandbox::with("a.hera", "SET(R1, 1)\nSET(R2, 2)\nHALT()\n");
+    let mut terminal = Pty::open(&sandbox, &["a.hera", "-x", "break 2"], "Breakpoint 1 at line 2");
+    sandbox.write("a.hera", "SET(R1 1)\n");
+    terminal.press("", "a.hera has changed");
+    terminal.press("r", "a comma is missing");
+    sandbox.write("a.hera", "// new\nNOP()\nSET(R1, 1)\nSET(R2, 2)\nHALT()\n");
+    terminal.press("r", "Reloaded");
+    terminal.press("c", "Breakpoint 1 at line 4");
+    terminal.press("uu", "Undid `reload`");
+    terminal.press("c", "Breakpoint 1 at line 2");
+}
+
+#[test]
+fn the_shell_completes_remembers_asks_for_input_and_is_interruptible() {
+    let sandbox = Sandbox::with_samples("hera");
+    sandbox.write("a.hera", ENDLESS);
+    let mut terminal = Pty::open(&sandbox, &["--plain", "greet.hera"], "(stepback)");
+    terminal.press("cont\t\r", "Ctrl-D ends it");
+    terminal.press("Ada\r", "HALT()\n(stepback)");
+    terminal.press("print hel\t\r", "hello = 0xc014");
+    let mut terminal = Pty::open(&sandbox, &["--plain", "a.hera"], "(stepback)");
+    terminal.press("\x1b[A\x1b[A", "(stepback) continue");
+    terminal.press("\r", "Ctrl-C interrupts");
+    terminal.press("\x03", "The history is intact");
+    terminal.press("seek 7\r", "t=7  line 1");
+}
