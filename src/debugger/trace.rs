@@ -1,5 +1,6 @@
 //! What one source operation does, found by running it under a journal.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use super::Debugger;
@@ -118,6 +119,12 @@ impl Trace {
         self.events
             .iter()
             .find_map(|event| if let Event::Branch { taken } = event { Some(*taken) } else { None })
+    }
+
+    /// How the depth of calls after it compares with that before.
+    pub fn depth_change(&self) -> Ordering {
+        let calls = self.events.iter().filter(|event| matches!(event, Event::Call(_))).count();
+        calls.cmp(&self.events.iter().filter(|event| matches!(event, Event::Return)).count())
     }
 
     /// What its last write to a place was made from, looking through its own intermediate results.

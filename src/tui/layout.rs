@@ -1,11 +1,13 @@
 //! Where each pane goes. Neighbouring panes share a border.
 
 use ratatui::layout::Constraint::{self, Fill, Length};
-use ratatui::layout::{Layout, Rect, Size, Spacing};
+use ratatui::layout::{Layout, Margin, Rect, Size, Spacing};
 
 pub const MIN_SIZE: Size = Size { width: 40, height: 12 };
 /// From this width on, there are three columns.
 const WIDE: u16 = 120;
+/// Three rows and their borders.
+const MIN_PANE_HEIGHT: u16 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
@@ -49,52 +51,38 @@ fn rows<const N: usize>(area: Rect, constraints: [Constraint; N]) -> [Rect; N] {
 }
 
 pub fn arrange(screen: Rect, demands: Demands) -> Areas {
-    use PaneId::*;
     let [frame, timeline, key_bar] = Layout::vertical([Fill(1), Length(1), Length(1)]).areas(screen);
-    let [top, bottom] = rows(frame, [Fill(1), Length((frame.height / 4 + 1).clamp(4, 12))]);
-    let mut panes = if let Some(pane) = demands.zoomed {
-        vec![(pane, frame)]
-    } else if screen.width >= WIDE {
-        let [source, middle, right] = columns(
-            top,
-            [Fill(1), Length((screen.width / 4).min(44)), Length((screen.width / 4 + 2).min(56))],
-        );
-        let lower = (top.height / 3)
-            .max(top.height.saturating_sub(demands.register_rows.max(top.height / 2) + 1))
-            .min(top.height / 2);
-        let ([registers, calls], [memory, watches]) =
-            (rows(middle, [Fill(1), Length(lower)]), rows(right, [Fill(1), Length(top.height / 3)]));
-        let registers = if demands.has_calls { registers } else { middle };
-        vec![
-            (Source, source),
-            (Registers, registers),
-            (Memory, memory),
-            (Calls, calls),
-            (Watches, watches),
-            (Output, bottom),
-        ]
-    } else {
-        let side = Length(screen.width * 15 / 32);
-        let ([source, right], [output, corner]) =
-            (columns(top, [Fill(1), side]), columns(bottom, [Fill(1), side]));
-        // A few registers get one detailed column, and more get two.
-        let register_rows = if demands.register_rows <= 8 {
-            demands.register_rows
-        } else {
-            demands.register_rows.div_ceil(2)
-        };
-        let [registers, memory] = rows(right, [Length((register_rows + 2).min(top.height * 5 / 8)), Fill(1)]);
-        let [calls, watches] = columns(corner, [Fill(1), Fill(1)]);
-        let watches = if demands.has_calls { watches } else { corner };
-        vec![
-            (Source, source),
-            (Registers, registers),
-            (Memory, memory),
-            (Calls, calls),
-            (Watches, watches),
-            (Output, output),
-        ]
+    let mut panes: Vec<_> = match demands.zoomed {
+        Some(pane) => vec![(pane, frame)],
+        None if frame.width >= WIDE => PaneId::ALL.into_iter().zip(three_columns(frame, demands)).collect(),
+        None => PaneId::ALL.into_iter().zip(two_columns(frame, demands)).collect(),
     };
-    panes.retain(|&(pane, _)| pane != Calls || demands.has_calls);
-    Areas { panes, frame, timeline: timeline.inner(ratatui::layout::Margin::new(1, 0)), key_bar }
+    panes.retain(|&(pane, _)| pane != PaneId::Calls || demands.has_calls);
+    Areas { panes, frame, timeline: timeline.inner(Margin::new(1, 0)), key_bar }
+}
+
+fn three_columns(frame: Rect, demands: Demands) -> [Rect; PaneId::ALL.len()] {
+    let [top, output] = rows(frame, [Fill(1), Length((frame.height / 5 + 1).clamp(5, 12))]);
+    let quarter = frame.width / 4;
+    let [source, middle, right] =
+        columns(top, [Fill(1), Length(quarter.min(44)), Length((quarter + 2).min(56))]);
+    // The lower panes shrink if that lets the registers stand in one column.
+    let (share, spare) = (top.height * 2 / 5, top.height.saturating_sub(demands.register_rows + 1));
+    let lower = Length(if spare >= MIN_PANE_HEIGHT { share.min(spare) } else { share });
+    let ([registers, calls], [memory, watches]) =
+        (rows(middle, [Fill(1), lower]), rows(right, [Fill(1), lower]));
+    let (memory, watches) = if demands.has_calls { (memory, watches) } else { (right, calls) };
+    [source, registers, memory, calls, watches, output]
+}
+
+fn two_columns(frame: Rect, demands: Demands) -> [Rect; PaneId::ALL.len()] {
+    let [top, bottom] = rows(frame, [Fill(1), Length((frame.height / 4 + 1).clamp(4, 12))]);
+    let side = Length(frame.width * 15 / 32);
+    let ([source, right], [output, corner]) =
+        (columns(top, [Fill(1), side]), columns(bottom, [Fill(1), side]));
+    // A few registers get one detailed column, and more get two.
+    let register_rows = demands.register_rows.div_ceil(if demands.register_rows <= 8 { 1 } else { 2 });
+    let [registers, memory] = rows(right, [Length((register_rows + 2).min(top.height * 5 / 8)), Fill(1)]);
+    let [calls, watches] = columns(corner, [Fill(1), Fill(1)]);
+    [source, registers, memory, calls, if demands.has_calls { watches } else { corner }, output]
 }

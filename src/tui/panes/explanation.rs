@@ -1,5 +1,7 @@
 //! What the next operation will do, with its present values.
 
+use std::cmp::Ordering;
+
 use ratatui::text::Line;
 
 use crate::command::describe;
@@ -62,6 +64,16 @@ pub fn effect(scene: &Scene) -> Line<'static> {
     }
 }
 
+/// Where the program goes, unless it simply goes on.
+fn destination(trace: &Trace, scene: &Scene) -> Option<String> {
+    match trace.depth_change() {
+        _ if trace.status == Status::Halted => Some("halts".into()),
+        Ordering::Greater => Some(format!("calls {}", scene.program().routine_name(trace.next))),
+        Ordering::Less => Some(format!("returns to {}", describe::code(trace.next, scene.engine))),
+        Ordering::Equal => branch_note(scene),
+    }
+}
+
 /// Such as `R2=9 R1=1 ⇒ R2=10`.
 fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
     let (program, operands) = (scene.program(), trace.operands());
@@ -83,12 +95,9 @@ fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
         .take(MAX_VALUES)
         .map(|operand| text(operand.place, operand.value, trace.operand_counts.0))
         .collect();
-    let mut results: Vec<String> = writes
-        .iter()
-        .take(MAX_VALUES)
-        .map(|write| text(write.place, write.new, trace.operand_counts.1))
-        .collect();
-    results.extend(branch_note(scene).or_else(|| (trace.status == Status::Halted).then(|| "halts".into())));
+    let written =
+        writes.iter().take(MAX_VALUES).map(|write| text(write.place, write.new, trace.operand_counts.1));
+    let results: Vec<String> = destination(trace, scene).into_iter().chain(written).collect();
     let mut line = Line::from(span(" Next:", theme::FAINT));
     line.extend(reads.iter().map(|read| span(format!(" {read}"), theme::PLAIN)));
     line.extend((!reads.is_empty() && !results.is_empty()).then(|| span(" ⇒", theme::FAINT)));

@@ -150,6 +150,8 @@ impl Pane for Memory {
         if address.index().abs_diff(self.grid.selected) > self.grid.capacity() {
             self.grid.first = address.index().saturating_sub(self.grid.capacity() / 2);
         }
+        // A stack that grows downwards has its pointer just before the cell last written.
+        self.grid.first = self.grid.first.min(address.index().saturating_sub(1));
         self.grid.selected = address.index();
     }
 

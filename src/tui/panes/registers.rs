@@ -14,6 +14,9 @@ use crate::tui::theme;
 
 /// The room asked for an operand stack.
 const STACK_ROWS: u16 = 14;
+const MIN_COLUMN_WIDTH: usize = 14;
+/// A role is the first field to go.
+const ROLE_RANK: u8 = 4;
 
 #[derive(Default)]
 pub struct Registers {
@@ -90,7 +93,7 @@ impl Pane for Registers {
             }
             _ => (if index == 0 { "top".into() } else { index.to_string() }, ""),
         };
-        let columns = len.div_ceil(area.height.max(1).into()).min(usize::from(area.width) / 16);
+        let columns = len.div_ceil(area.height.max(1).into()).min(usize::from(area.width) / MIN_COLUMN_WIDTH);
         let shown: Vec<_> = self
             .grid
             .place(area, columns, len)
@@ -102,7 +105,10 @@ impl Pane for Registers {
         let readings =
             values::fields(shown.iter().filter_map(|&(_, place)| scene.engine.read(place)), program, 2);
         let fields = [
-            &[Field::left(widest(|(name, _)| name.len()), 0), Field::left(widest(|(_, role)| role.len()), 3)],
+            &[
+                Field::left(widest(|(name, _)| name.len()), 0),
+                Field::left(widest(|(_, role)| role.len()), ROLE_RANK),
+            ],
             &readings[..],
         ]
         .concat();
@@ -110,7 +116,8 @@ impl Pane for Registers {
             let Some(place) = place(index, scene) else { return self.flags(scene, focused) };
             let (name, role) = names(index, place);
             // A short role such as SP stands in for the name where there is no room for both.
-            let name = if width < grid::width_of(&fields, 3) && (1..=name.len()).contains(&role.len()) {
+            let name = if width < grid::width_of(&fields, ROLE_RANK) && (1..=name.len()).contains(&role.len())
+            {
                 role
             } else {
                 &name
