@@ -103,7 +103,7 @@ def captioned(picture, caption):
 
 STILLS = {
     "hera": ("hera/sort.hera", [":watch @list", ":display R2", ":break 39 if R2 == 11", ":seek 319", "C", "Left"], DARK),
-    "ts-asm": ("ts-asm/fibonacci.tsasm", [":display r0", ":display sp", "c", ":seek 700", "Right"], DARK),
+    "ts-asm": ("ts-asm/fibonacci.tsasm", [":display r0", ":display sp", "c", ":seek 700", "Right", "Right", "Right"], DARK),
     "sdx": ("sdx/reverse.as", ["c", ":watch @array", "C", "Right"], LIGHT),
     "stack": ("stack/factorial.stack", [":display $stack[0]", "c", ":seek 112", "Right"], DARK),
     "quinix": ("quinix/digits-bug.qasm", ["c", ":why r0"], DARK),

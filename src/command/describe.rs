@@ -241,19 +241,12 @@ pub fn operand_stack(engine: &dyn Engine) -> Option<Line> {
 /// A line for each cell.
 pub fn memory(addresses: impl Iterator<Item = Address> + Clone, engine: &dyn Engine) -> Vec<Line> {
     let program = engine.program();
-    let architecture = program.architecture;
     let label = |address| program.cell_label(address).unwrap_or_default();
     let label_width =
         addresses.clone().map(|address| label(address).chars().count()).max().unwrap_or(0).min(40);
     let address_width = addresses.clone().last().map_or(0, |last| program.address_text(last).len());
     let row = |address: Address| {
-        let points_here = |register: &_| engine.read(Place::Register(*register)) == Some(address.0.into());
-        let pointers = [architecture.frame_pointer, architecture.stack_pointer]
-            .into_iter()
-            .flatten()
-            .filter(points_here);
-        let pointers: String =
-            pointers.map(|register| format!("  ← {}", architecture.familiar_name(register))).collect();
+        let pointers: String = engine.pointers_to(address).map(|name| format!("  ← {name}")).collect();
         let value = word(engine.read(Place::Cell(address)).unwrap_or_default(), program);
         let address_text = format!("{:>address_width$}  ", program.address_text(address));
         let gap = if label_width > 0 { "  " } else { "" };

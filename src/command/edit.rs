@@ -98,7 +98,7 @@ fn tell_writes(call: &mut Call) {
     for (place, value) in
         places.into_iter().filter_map(|place| Some((place, engine.read(place)?))).take(MAX_WRITES_SHOWN)
     {
-        let is_flag = matches!(place, Place::Register(register) if engine.program().architecture.flag_in(register).is_some());
+        let is_flag = engine.program().architecture.is_flag(place);
         let text = if is_flag { value.to_string() } else { describe::word(value, engine.program()) };
         call.reply.push(Line::new(Tone::Strong, engine.place_name(place)).plain(format!(" = {text}")));
     }

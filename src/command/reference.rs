@@ -49,11 +49,7 @@ pub fn commands_in_markdown() -> String {
 
 pub(super) fn doc(call: &mut Call) -> Done {
     let (engine, architecture) = (call.debugger.engine(), call.debugger.program().architecture);
-    let next = engine.code_text(engine.visible_address(engine.pc()));
-    let next = next
-        .split(|c: char| c.is_whitespace() || c == '(')
-        .next()
-        .filter(|name| architecture.operation(name).is_some());
+    let next = engine.doc_at(engine.visible_address(engine.pc())).map(|doc| doc.name);
     call.reply = match Some(call.arguments).filter(|name| !name.is_empty()).or(next) {
         Some(name) => operation(architecture, name)?,
         None => machine(architecture),

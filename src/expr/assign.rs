@@ -42,7 +42,7 @@ pub fn assignment_of(target: &Expr, source: &Expr, engine: &dyn Engine) -> Resul
         Place::Register(register) if Some(register) == architecture.zero_register => {
             return Err(target.error(&target.root.at, "this register is always 0"));
         }
-        Place::Register(register) if architecture.flag_in(register).is_some() => 0..=1,
+        _ if architecture.is_flag(place) => 0..=1,
         _ => architecture.word.range(),
     };
     Ok(Action::Set(place, fitting(range)?))

@@ -12,7 +12,7 @@ pub use bind::names;
 pub use evaluate::Needs;
 use unicode_width::UnicodeWidthStr;
 
-use crate::machine::{Program, Register, Value};
+use crate::machine::{Place, Program, Register, Value};
 use crate::source::formula::{self, Binary, Mistake, Unary};
 use crate::source::wording::printable;
 
@@ -136,7 +136,7 @@ impl Expr {
     pub fn is_word(&self, program: &Program) -> bool {
         use Binary::{And, AtLeast, AtMost, Equal, Greater, Less, Or, Unequal};
         match self.root.kind {
-            Kind::Register(register) => program.architecture.flag_in(register).is_none(),
+            Kind::Register(register) => !program.architecture.is_flag(Place::Register(register)),
             Kind::Counter(_) | Kind::SameWord(..) | Kind::Unary(Unary::Not, _) => false,
             Kind::Binary(operator, _) => {
                 !matches!(operator, And | Or | Equal | Unequal | Less | AtMost | Greater | AtLeast)

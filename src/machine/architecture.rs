@@ -105,7 +105,11 @@ impl Architecture {
             .find(|flag| [flag.name, flag.long_name].iter().any(|known| known.eq_ignore_ascii_case(name)))
     }
 
-    pub fn flag_in(&self, register: Register) -> Option<&FlagInfo> {
+    pub fn is_flag(&self, place: Place) -> bool {
+        self.flags.iter().any(|flag| Place::Register(flag.register) == place)
+    }
+
+    fn flag_in(&self, register: Register) -> Option<&FlagInfo> {
         self.flags.iter().find(|flag| flag.register == register)
     }
 

@@ -1,6 +1,7 @@
 //! Questions about a running machine that have the same answer on all of them.
 
-use super::{Address, CodeStore, Engine, Instruction, Operation, Place, Time};
+use super::listing::leading_name;
+use super::{Address, CodeStore, Engine, Instruction, Operation, OperationDoc, Place, Time};
 
 impl dyn Engine + '_ {
     pub fn now(&self) -> Time {
@@ -44,6 +45,21 @@ impl dyn Engine + '_ {
             Some(operation) => self.program().text_of(operation),
             None => self.instruction_at(address).map(|instruction| instruction.text).unwrap_or_default(),
         }
+    }
+
+    /// The manual's entry for the operation at an address.
+    pub fn doc_at(&self, address: Address) -> Option<&'static OperationDoc> {
+        self.program().architecture.operation(leading_name(&self.code_text(address)))
+    }
+
+    /// The names of the frame and stack pointers that point at a cell.
+    pub fn pointers_to(&self, cell: Address) -> impl Iterator<Item = &'static str> {
+        let architecture = self.program().architecture;
+        [architecture.frame_pointer, architecture.stack_pointer]
+            .into_iter()
+            .flatten()
+            .filter(move |pointer| self.read(Place::Register(*pointer)) == Some(cell.0.into()))
+            .map(|pointer| architecture.familiar_name(pointer))
     }
 
     /// The instructions from an address on, as far as the code space goes.

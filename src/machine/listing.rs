@@ -18,9 +18,13 @@ pub struct Operation {
 impl Operation {
     /// Its name, as written.
     pub fn mnemonic<'a>(&self, sources: &'a Sources) -> &'a str {
-        let text = sources.text(self.span);
-        text.split(|c: char| c.is_whitespace() || c == '(').next().unwrap_or(text)
+        leading_name(sources.text(self.span))
     }
+}
+
+/// The name that an operation's text starts with.
+pub(super) fn leading_name(text: &str) -> &str {
+    text.split(|c: char| c.is_whitespace() || c == '(').next().unwrap_or(text)
 }
 
 #[derive(Default)]

@@ -161,9 +161,7 @@ fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, String> 
     };
     let action = match &stored.action {
         v1::Action::Set(target, value) => match place(target)? {
-            Place::Register(register)
-                if architecture.flag_in(register).is_some() && !(0..=1).contains(value) =>
-            {
+            place if architecture.is_flag(place) && !(0..=1).contains(value) => {
                 return Err("a flag is set to more than 1".into());
             }
             target => Action::Set(target, *value),

@@ -27,10 +27,7 @@ pub fn branch_note(scene: &Scene) -> Option<String> {
 
 /// The operation's form and the first sentence of its help.
 pub fn meaning(scene: &Scene) -> Line<'static> {
-    let text = scene.engine.code_text(scene.next());
-    let name = text.split(|c: char| c.is_whitespace() || c == '(').next().unwrap_or_default();
-    let doc =
-        scene.program().architecture.operation(name).filter(|_| !scene.engine.core().halted && !scene.busy);
+    let doc = scene.engine.doc_at(scene.next()).filter(|_| !scene.engine.core().halted && !scene.busy);
     doc.map(|doc| span(format!(" {}: {}", doc.form, first_sentence(&doc.help)), theme::FAINT).into())
         .unwrap_or_default()
 }
@@ -77,7 +74,7 @@ fn destination(trace: &Trace, scene: &Scene) -> Option<String> {
 /// Such as `R2=9 R1=1 ⇒ R2=10`.
 fn values(trace: &Trace, scene: &Scene) -> Line<'static> {
     let (program, operands) = (scene.program(), trace.operands());
-    let is_flag = |place| matches!(place, Place::Register(register) if program.architecture.flag_in(register).is_some());
+    let is_flag = |place| program.architecture.is_flag(place);
     let text = |place, value, operand_count| {
         let value = program.likely_negative(value).unwrap_or(value);
         match place {

@@ -66,10 +66,7 @@ fn letter(address: Address, scene: &Scene) -> Option<char> {
 /// The pointers to a cell, or else its label.
 fn caption(address: Address, scene: &Scene) -> (String, ratatui::style::Style) {
     let (program, architecture) = (scene.program(), scene.program().architecture);
-    let points_here = |register: &_| scene.engine.read(Place::Register(*register)) == Some(address.0.into());
-    let pointers =
-        [architecture.frame_pointer, architecture.stack_pointer].into_iter().flatten().filter(points_here);
-    let pointers: Vec<&str> = pointers.map(|register| architecture.familiar_name(register)).collect();
+    let pointers: Vec<&str> = scene.engine.pointers_to(address).collect();
     let code_label = || {
         program
             .symbols
