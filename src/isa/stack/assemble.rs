@@ -50,6 +50,7 @@ pub fn assemble(assembly: &mut Assembly) -> Script {
         start = open_comment.map_or(end, |comment| next(comment.span.end as usize, |c| c == '\n').max(end));
     }
     resolve(&mut operators, &text, assembly);
+    pair_up(&mut operators);
     assembly.image.memory_size = assembly.options.memory_words.unwrap_or(DEFAULT_MEMORY_WORDS);
     assembly.image.code = Address(0)..Address(operators.len() as u32);
     Script { operators, text }
@@ -58,15 +59,15 @@ pub fn assemble(assembly: &mut Assembly) -> Script {
 fn add(token: &Token, operators: &mut Vec<Operator>, assembly: &mut Assembly) {
     let index = operators.len() as u32;
     // An operator with no meaning keeps its offset in the text, to name itself if it is reached.
-    let unknown = |op| Operator { op, value: token.span.start as i32 };
+    let unknown = |op| Operator::new(op, token.span.start as i32);
     let operator = match token.rule {
         Rule::comment => return,
         Rule::label => return define(token, index, assembly),
         Rule::reference => unknown(Op::UnknownLabel),
-        Rule::integer => integer(token.text)
-            .map_or(unknown(Op::UnknownIdentifier), |value| Operator { op: Op::Push, value }),
-        _ => Op::named_exactly(token.text)
-            .map_or(unknown(Op::UnknownIdentifier), |op| Operator { op, value: 0 }),
+        Rule::integer => {
+            integer(token.text).map_or(unknown(Op::UnknownIdentifier), |value| Operator::new(Op::Push, value))
+        }
+        _ => Op::named_exactly(token.text).map_or(unknown(Op::UnknownIdentifier), |op| Operator::new(op, 0)),
     };
     assembly.add_operation(Address(index), 1, token.span);
     operators.push(operator);
@@ -101,7 +102,7 @@ fn resolve(operators: &mut [Operator], text: &str, assembly: &mut Assembly) {
         let problem = match operator.op {
             Op::UnknownLabel => match assembly.symbols.get(&word[1..]) {
                 Some(label) => {
-                    *operator = Operator { op: Op::Push, value: label.value as i32 };
+                    *operator = Operator::new(Op::Push, label.value as i32);
                     continue;
                 }
                 None => assembly.undefined(&word[1..], span, "NAME:"),
@@ -121,5 +122,14 @@ fn resolve(operators: &mut [Operator], text: &str, assembly: &mut Assembly) {
         };
         let severity = if assembly.snippet_at.is_some() { Severity::Error } else { Severity::Warning };
         assembly.report(Diagnostic { severity, ..problem });
+    }
+}
+
+/// Lets each push run on into the operator that takes its value, which is the commonest pair by far.
+fn pair_up(operators: &mut [Operator]) {
+    for index in 1..operators.len() {
+        let (next, first) = (operators[index].op, &mut operators[index - 1]);
+        let is_named = !matches!(next, Op::Push | Op::UnknownIdentifier | Op::UnknownLabel);
+        first.then = (first.op == Op::Push && is_named).then_some(next);
     }
 }

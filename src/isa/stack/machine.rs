@@ -26,6 +26,14 @@ pub struct Operator {
     pub op: Op,
     /// The value to push; for an unknown word, its offset in the text.
     pub value: i32,
+    /// For a push, the named operator that follows it.
+    pub then: Option<Op>,
+}
+
+impl Operator {
+    pub fn new(op: Op, value: i32) -> Self {
+        Self { op, value, then: None }
+    }
 }
 
 pub struct Script {
@@ -46,12 +54,38 @@ impl Machine for Script {
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, &Operator { op, value }: &Operator, cpu: &mut Cpu<O>) -> Outcome {
+    fn execute<O: Observer>(&self, &Operator { op, value, then }: &Operator, cpu: &mut Cpu<O>) -> Outcome {
+        let Some(then) = then else { return self.perform(op, value, cpu) };
+        // In this copy of `perform`, the compiler knows what is on top of the stack.
+        push(cpu, value)?;
+        if cpu.runs_on() { self.perform(then, 0, cpu) } else { cpu.proceed() }
+    }
+
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+        cpu.open_frame(target, Address(self.operators.len() as u32));
+        Ok(())
+    }
+
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
+        Ok(Snippet { instructions: machine.operators.clone(), machine })
+    }
+
+    fn describe(&self, Operator { op, value, .. }: Operator) -> Instruction {
+        let text = match op {
+            Op::Push => value.to_string(),
+            Op::UnknownIdentifier | Op::UnknownLabel => self.word_at(value).to_owned(),
+            _ => op.name().to_owned(),
+        };
+        Instruction { text, words: Vec::new() }
+    }
+}
+
+impl Script {
+    #[inline(always)]
+    fn perform<O: Observer>(&self, op: Op, value: i32, cpu: &mut Cpu<O>) -> Outcome {
         match op {
-            Op::Push if cpu.operand_count() >= MAX_ENTRIES => {
-                return Err(overflow("operand stack", "does a loop push more than it drops?"));
-            }
-            Op::Push => cpu.push_operand(value),
+            Op::Push => push(cpu, value)?,
             Op::Add => binary(cpu, op, i32::wrapping_add)?,
             Op::Subtract => binary(cpu, op, i32::wrapping_sub)?,
             Op::Multiply => binary(cpu, op, i32::wrapping_mul)?,
@@ -71,7 +105,9 @@ impl Machine for Script {
             Op::LeadingZeros => unary(cpu, op, i32::leading_zeros)?,
             Op::TrailingZeros => unary(cpu, op, i32::trailing_zeros)?,
             Op::Divide => {
-                let (slot, [a, b]) = inputs(cpu, op, [Data; 2])?;
+                let slot = first_input(cpu, op, 2)?;
+                let a = input(cpu, slot, Data);
+                let b = input(cpu, slot + 1, Data);
                 let quotient = a.checked_div(b).ok_or_else(|| bad_division(a, b))?;
                 cpu.set_operand(slot, quotient);
                 cpu.set_operand(slot + 1, a.wrapping_rem(b));
@@ -80,14 +116,14 @@ impl Machine for Script {
                 let (top, source) = indexed(cpu, op)?;
                 // The index says where the value comes from, and is no part of it.
                 cpu.separate();
-                let value = cpu.operand(source, Data).unwrap_or_default();
+                let value = input(cpu, source, Data);
                 cpu.set_operand(top, value);
             }
             Op::Drop => {
                 let (top, dropped) = indexed(cpu, op)?;
                 for slot in dropped..top - 1 {
                     cpu.separate();
-                    let value = cpu.operand(slot + 1, Shift).unwrap_or_default();
+                    let value = input(cpu, slot + 1, Shift);
                     cpu.set_operand(slot, value);
                 }
                 cpu.keep_operands(top - 1);
@@ -96,21 +132,28 @@ impl Machine for Script {
                 }
             }
             Op::Jump => {
-                let (slot, [target]) = inputs(cpu, op, [Decision])?;
+                let slot = first_input(cpu, op, 1)?;
+                let target = input(cpu, slot, Decision);
                 cpu.keep_operands(slot);
                 return cpu.branch(true, address(target));
             }
             Op::JumpIf => {
-                let (slot, [condition, target]) = inputs(cpu, op, [Decision; 2])?;
+                let slot = first_input(cpu, op, 2)?;
+                let condition = input(cpu, slot, Decision);
+                let target = input(cpu, slot + 1, Decision);
                 cpu.keep_operands(slot);
                 return cpu.branch(condition != 0, address(target));
             }
             Op::Call => {
-                let (slot, [target]) = inputs(cpu, op, [Decision])?;
+                let slot = first_input(cpu, op, 1)?;
+                let target = input(cpu, slot, Decision);
                 return call(cpu, slot, target);
             }
             Op::CallEither => {
-                let (slot, [condition, then, otherwise]) = inputs(cpu, op, [Decision; 3])?;
+                let slot = first_input(cpu, op, 3)?;
+                let condition = input(cpu, slot, Decision);
+                let then = input(cpu, slot + 1, Decision);
+                let otherwise = input(cpu, slot + 2, Decision);
                 return call(cpu, slot, if condition != 0 { then } else { otherwise });
             }
             Op::Return => {
@@ -119,48 +162,31 @@ impl Machine for Script {
                 return Ok(Flow::to(frame.return_to));
             }
             Op::Read => {
-                let (slot, [number]) = inputs(cpu, op, [Addressing])?;
+                let slot = first_input(cpu, op, 1)?;
+                let number = input(cpu, slot, Addressing);
                 let value = cpu.load(cell(cpu, number)?, Data);
                 cpu.set_operand(slot, value);
             }
             Op::Write => {
-                let (slot, [number, value]) = inputs(cpu, op, [Addressing, Data])?;
+                let slot = first_input(cpu, op, 2)?;
+                let number = input(cpu, slot, Addressing);
+                let value = input(cpu, slot + 1, Data);
                 cpu.store(cell(cpu, number)?, value);
                 cpu.keep_operands(slot);
             }
-            Op::Assert => match inputs(cpu, op, [Decision])? {
-                (_, [0]) => {
+            Op::Assert => {
+                let slot = first_input(cpu, op, 1)?;
+                if input(cpu, slot, Decision) == 0 {
                     return Err(FaultKind::AssertionFailed.because("`assert` found 0 on top of the stack"));
                 }
-                (slot, _) => cpu.keep_operands(slot),
-            },
+                cpu.keep_operands(slot);
+            }
             Op::Yield => return print_stack(cpu.lend()),
             Op::UnknownIdentifier | Op::UnknownLabel => return Err(self.unknown(op, value)),
         }
         cpu.proceed()
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
-        cpu.open_frame(target, Address(self.operators.len() as u32));
-        Ok(())
-    }
-
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
-        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
-        Ok(Snippet { instructions: machine.operators.clone(), machine })
-    }
-
-    fn describe(&self, Operator { op, value }: Operator) -> Instruction {
-        let text = match op {
-            Op::Push => value.to_string(),
-            Op::UnknownIdentifier | Op::UnknownLabel => self.word_at(value).to_owned(),
-            _ => op.name().to_owned(),
-        };
-        Instruction { text, words: Vec::new() }
-    }
-}
-
-impl Script {
     fn word_at(&self, offset: i32) -> &str {
         self.text.get(offset as usize..).and_then(|rest| rest.split_whitespace().next()).unwrap_or_default()
     }
@@ -184,32 +210,41 @@ fn address(value: i32) -> Address {
     Address(value.cast_unsigned())
 }
 
-/// The top `N` values, still on the stack, and the slot of the lowest.
 #[inline(always)]
-fn inputs<O: Observer, const N: usize>(
-    cpu: &mut Cpu<O>,
-    op: Op,
-    purposes: [Purpose; N],
-) -> Result<(usize, [i32; N]), Box<Blocked>> {
-    let held = cpu.operand_count();
-    let first = held.checked_sub(N).ok_or_else(|| underflow(op, N, held))?;
-    let mut values = [0; N];
-    for offset in 0..N {
-        values[offset] = cpu.operand(first + offset, purposes[offset]).unwrap_or_default();
+fn push<O: Observer>(cpu: &mut Cpu<O>, value: i32) -> Result<(), Box<Blocked>> {
+    if cpu.operand_count() >= MAX_ENTRIES {
+        return Err(overflow("operand stack", "does a loop push more than it drops?"));
     }
-    Ok((first, values))
+    cpu.push_operand(value);
+    Ok(())
+}
+
+/// The slot of the lowest of an operator's inputs, which stay on the stack.
+#[inline(always)]
+fn first_input<O: Observer>(cpu: &Cpu<O>, op: Op, needed: usize) -> Result<usize, Box<Blocked>> {
+    let held = cpu.operand_count();
+    held.checked_sub(needed).ok_or_else(|| underflow(op, needed, held))
+}
+
+/// Inputs are read one by one. As an array, two become one wide load, which stalls behind their stores.
+#[inline(always)]
+fn input<O: Observer>(cpu: &mut Cpu<O>, slot: usize, purpose: Purpose) -> i32 {
+    cpu.operand(slot, purpose).unwrap_or_default()
 }
 
 #[inline(always)]
 fn unary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32) -> u32) -> Result<(), Box<Blocked>> {
-    let (slot, [a]) = inputs(cpu, op, [Data])?;
+    let slot = first_input(cpu, op, 1)?;
+    let a = input(cpu, slot, Data);
     cpu.set_operand(slot, f(a).cast_signed());
     Ok(())
 }
 
 #[inline(always)]
 fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Result<(), Box<Blocked>> {
-    let (slot, [a, b]) = inputs(cpu, op, [Data; 2])?;
+    let slot = first_input(cpu, op, 2)?;
+    let a = input(cpu, slot, Data);
+    let b = input(cpu, slot + 1, Data);
     cpu.set_operand(slot, f(a, b));
     cpu.keep_operands(slot + 1);
     Ok(())
@@ -218,7 +253,8 @@ fn binary<O: Observer>(cpu: &mut Cpu<O>, op: Op, f: fn(i32, i32) -> i32) -> Resu
 /// The slot of the index on top, and the slot that it names.
 #[inline(always)]
 fn indexed<O: Observer>(cpu: &mut Cpu<O>, op: Op) -> Result<(usize, usize), Box<Blocked>> {
-    let (top, [index]) = inputs(cpu, op, [Addressing])?;
+    let top = first_input(cpu, op, 1)?;
+    let index = input(cpu, top, Addressing);
     let below = index.cast_unsigned() as usize;
     if below < top { Ok((top, top - 1 - below)) } else { Err(bad_index(op, index, top)) }
 }
@@ -243,7 +279,7 @@ fn print_stack<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
     let mut text = String::from("Operand Stack: ");
     for slot in 0..cpu.operand_count() {
         let separator = if slot == 0 { "" } else { " " };
-        let _ = write!(text, "{separator}{}", cpu.operand(slot, Output).unwrap_or_default().cast_unsigned());
+        let _ = write!(text, "{separator}{}", input(&mut cpu, slot, Output).cast_unsigned());
     }
     cpu.print(&(text + "\n"))
 }
