@@ -173,8 +173,8 @@ impl<M: Machine> Running<M> {
         Pause { cause, culprit: None }
     }
 
-    fn run_guarded<const DATA: bool>(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
-        let mut sentry = Sentry::<DATA>::new(wire);
+    fn run_guarded(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
+        let mut sentry = Sentry::new(wire);
         let cause = self.run_plain(until, &mut sentry).cause;
         Pause { cause, culprit: sentry.culprit() }
     }
@@ -252,8 +252,8 @@ impl<M: Machine> Engine for Running<M> {
             _ if self.state.core.halted || until <= self.state.core.now => {
                 Pause { cause: Cause::Ordinary, culprit: None }
             }
-            Probe::Tripwire(wire) if wire.watches_data() => self.run_guarded::<true>(until, wire),
-            Probe::Tripwire(wire) if wire.watches_flow() => self.run_guarded::<false>(until, wire),
+            Probe::Tripwire(wire) if wire.watches_effects() => self.run_guarded(until, wire),
+            Probe::Tripwire(wire) if wire.has_addresses() => self.run_plain(until, &mut wire.addresses()),
             Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),
             Probe::Journal(journal) => {
                 if journal.is_empty() {

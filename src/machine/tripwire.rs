@@ -90,23 +90,39 @@ impl Tripwire {
         read.clone_into(&mut self.read);
     }
 
-    pub(super) fn watches_data(&self) -> bool {
-        !self.written.is_empty() || !self.read.is_empty()
+    /// Whether it looks at what instructions do, and not just at where they are.
+    pub(super) fn watches_effects(&self) -> bool {
+        !self.written.is_empty() || !self.read.is_empty() || self.on_call || self.on_return_to.is_some()
     }
 
-    pub(super) fn watches_flow(&self) -> bool {
-        self.addresses > 0 || self.on_call || self.on_return_to.is_some()
+    pub(super) fn has_addresses(&self) -> bool {
+        self.addresses > 0
+    }
+
+    #[inline(always)]
+    pub(super) fn addresses(&self) -> Addresses<'_> {
+        Addresses(&self.code)
     }
 }
 
-/// A tripwire during one slice. Without `DATA`, reads and writes are not even looked at.
-pub(super) struct Sentry<'a, const DATA: bool> {
+/// A tripwire's addresses alone, which are all that plain breakpoints need.
+pub(super) struct Addresses<'a>(&'a [u32]);
+
+impl Observer for Addresses<'_> {
+    #[inline(always)]
+    fn wants_pause(&self, next: Address) -> bool {
+        self.0.get(next.index()).is_some_and(|&reasons| reasons != 0)
+    }
+}
+
+/// A whole tripwire during one slice.
+pub(super) struct Sentry<'a> {
     wire: &'a mut Tripwire,
     current: Address,
     tripped: bool,
 }
 
-impl<'a, const DATA: bool> Sentry<'a, DATA> {
+impl<'a> Sentry<'a> {
     pub fn new(wire: &'a mut Tripwire) -> Self {
         Self { wire, current: Address(0), tripped: false }
     }
@@ -117,7 +133,7 @@ impl<'a, const DATA: bool> Sentry<'a, DATA> {
     }
 }
 
-impl<const DATA: bool> Observer for Sentry<'_, DATA> {
+impl Observer for Sentry<'_> {
     #[inline(always)]
     fn begin(&mut self, pc: Address) {
         self.current = pc;
@@ -125,8 +141,7 @@ impl<const DATA: bool> Observer for Sentry<'_, DATA> {
 
     #[inline(always)]
     fn read(&mut self, place: Place, _: Value, _: Purpose) {
-        if DATA
-            && matches!(place, Place::Cell(_))
+        if matches!(place, Place::Cell(_))
             && self.wire.filter[filter_index(place)]
             && self.wire.read.contains(&place)
         {
@@ -137,11 +152,10 @@ impl<const DATA: bool> Observer for Sentry<'_, DATA> {
 
     #[inline(always)]
     fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
-        let watched = DATA
-            && match place {
-                Place::Register(register) => self.wire.registers[register.index()],
-                _ => self.wire.filter[filter_index(place)] && self.wire.written.contains(&place),
-            };
+        let watched = match place {
+            Place::Register(register) => self.wire.registers[register.index()],
+            _ => self.wire.filter[filter_index(place)] && self.wire.written.contains(&place),
+        };
         if watched {
             std::hint::cold_path();
             self.tripped |= old != Some(new) || self.wire.on_every_write;
@@ -165,6 +179,6 @@ impl<const DATA: bool> Observer for Sentry<'_, DATA> {
 
     #[inline(always)]
     fn wants_pause(&self, next: Address) -> bool {
-        self.tripped || self.wire.code.get(next.index()).is_some_and(|&reasons| reasons != 0)
+        self.tripped || self.wire.addresses().wants_pause(next)
     }
 }
