@@ -12,7 +12,7 @@ use crate::machine::{
 use crate::machine::{Symbol, SymbolKind, Symbols, Value};
 use crate::source::wording::{did_you_mean, quoted, series};
 use crate::source::{
-    Archive, Diagnostic, Diagnostics, FileId, Files, ReadError, Sources, Span, literal, look_alike,
+    Archive, Diagnostic, Diagnostics, FileId, Files, ReadError, Sources, Span, literal, pasted_character,
 };
 
 /// Lines are parsed one at a time, so this bounds the parser's memory.
@@ -122,7 +122,7 @@ impl<'a> Assembly<'a> {
 
     /// Reports a problem, unless a typographic character in the culprit explains it better.
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        let odd = diagnostic.span.and_then(|span| Some((span, look_alike(self.sources.text(span))?)));
+        let odd = diagnostic.span.and_then(|span| Some((span, pasted_character(self.sources.text(span))?)));
         self.diagnostics.push(match odd {
             Some((span, odd)) => {
                 let character = span.part(odd.offset..odd.offset + odd.found.len_utf8());

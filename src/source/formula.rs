@@ -9,7 +9,7 @@ use pest::iterators::{Pair, Pairs};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::wording::quoted;
-use super::{literal, look_alike};
+use super::{literal, pasted_character};
 
 pub const MAX_NESTING: usize = 128;
 /// Bounds the height of the tree for `1 + 1 + ...`, which has no nesting.
@@ -155,7 +155,7 @@ pub fn parse(text: &str) -> Result<Formula<'_>, Mistake> {
 
 /// Parses the expression that a text starts with, and says where it ends.
 pub fn parse_start(text: &str) -> Result<(Formula<'_>, usize), Mistake> {
-    if let Some(odd) = look_alike(text) {
+    if let Some(odd) = pasted_character(text) {
         let at = odd.offset..odd.offset + odd.found.len_utf8();
         return Err(Mistake::new(&at, format!("{}; {}", odd.message(), odd.help())));
     }

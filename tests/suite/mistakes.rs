@@ -20,6 +20,8 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("hera", "another machine's mnemonic", "CMP(R1, R2)\nBEQ(R3)"),
     ("hera", "quotes from a PDF", "print(“hello”)"),
     ("hera", "a minus from a PDF", "SET(R1, −1)"),
+    ("hera", "a soft hyphen from a web page", "AD\u{ad}D(R1, R1, R1)"),
+    ("hera", "colours from a terminal", "\x1b[32mNOP()"),
     ("hera", "the library not included", "CALL(FP_alt, printint)"),
     ("hera", "another language's comment", "SET(R1, 1) ; one more"),
     ("hera", "C++", "cout << R1 << endl;"),

@@ -9,7 +9,7 @@ use crate::debugger::Preparation;
 use crate::expr::split_assignment;
 use crate::isa::LoadError;
 use crate::source::wording::{did_you_mean, quoted, series};
-use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span, formula, look_alike, read_text};
+use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span, formula, pasted_character, read_text};
 
 const DEFAULT_MAX_STEPS: u64 = 10_000_000;
 
@@ -61,7 +61,7 @@ impl Spec {
             Ok(written) => check(written, &mut report),
             Err(error) => {
                 let at = error.span().unwrap_or_default();
-                let odd = text.get(at.start..).and_then(|rest| look_alike(rest.lines().next()?));
+                let odd = text.get(at.start..).and_then(|rest| pasted_character(rest.lines().next()?));
                 report(
                     at,
                     odd.map_or_else(
