@@ -58,6 +58,13 @@ impl<T> Log<T> {
     }
 }
 
+impl<T: PartialEq> Log<T> {
+    /// As `starts_with`, but equal entries count even if they were pushed separately.
+    pub fn starts_like(&self, other: &Self) -> bool {
+        self.starts_with(other.stamp()) || (0..other.len()).rev().all(|at| self.get(at) == other.get(at))
+    }
+}
+
 impl<T> Clone for Log<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())

@@ -7,6 +7,7 @@ use crate::machine::persistent::{Log, Stamp};
 use crate::machine::{Action, Blocked, Engine, Fault, Input, Time, Write};
 
 /// Part of the state from `time` on.
+#[derive(PartialEq, Eq)]
 pub struct Edit {
     pub time: Time,
     pub action: Action,
@@ -76,8 +77,9 @@ impl Branch {
 
     /// Whether this branch is `other`, perhaps with more input given and more of it run.
     pub fn continues(&self, other: &Self) -> bool {
-        self.edits.stamp() == other.edits.stamp()
-            && self.input.starts_with(other.input.stamp())
+        self.edits.len() == other.edits.len()
+            && self.edits.starts_like(&other.edits)
+            && self.input.starts_like(&other.input)
             && self.end >= other.end
     }
 

@@ -112,6 +112,16 @@ fn an_endless_loop_stops_continue_but_not_seek() {
 }
 
 #[test]
+fn the_same_edit_made_again_leads_to_the_same_timeline() {
+    let sandbox = Sandbox::with("a.hera", "NOP() NOP() NOP() NOP()");
+    let end_after = |second_edit| {
+        let commands = ["R1 = 5", "step", "mark m", "restart", second_edit, "step 3", "seek m", "seek end"];
+        sandbox.transcript("a.hera", &commands).rsplit_once("t=").unwrap().1[..1].to_owned()
+    };
+    assert_eq!([end_after("R1 = 5"), end_after("R1 = 6")], ["3", "1"]);
+}
+
+#[test]
 fn a_programs_escape_sequences_do_not_reach_the_terminal() {
     let ran = Sandbox::with("a.hera", "println(\"\\x1b[2J\\x9b\")")
         .run("debug --batch --color always a.hera -x c -x 'info json'");
