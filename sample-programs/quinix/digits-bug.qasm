@@ -1,5 +1,5 @@
-; Turns the text '407' into the number 407, in r0.
-; It has a bug, and gets 2405. Continue to the end, then ask why.
+; r0 should be 407, but is 2405.
+; It turns the text '407' into a number. Run it, then ask why.
 
 data @text '407'
 

@@ -1,5 +1,5 @@
-# Fills an array with 10, 20, 30, 40 and prints their total, 100.
-# It has a bug, and prints 40. Continue to the end, then ask why.
+# Should print 100, not 40.
+# It stores 10, 20, 30, 40 and adds them up. Run it, then ask why.
 
 ldc R0 @array       # the next cell
 ldc R1 0            # the next value

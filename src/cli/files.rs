@@ -9,6 +9,7 @@ use crate::debugger::Preparation;
 use crate::homework::recording;
 use crate::isa::{self, Form, LoadError, Request};
 use crate::machine::{Options, Program};
+use crate::source::wording::shell_word;
 use crate::source::{
     Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render_all,
 };
@@ -106,16 +107,10 @@ pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparati
 
 /// `stepback debug` with these words, quoted for a shell.
 pub fn debug_command(file: &Path, words: impl IntoIterator<Item = String>) -> String {
-    let quote = |word: String| match word {
-        _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=+:@,".contains(c)) => word,
-        // Double quotes work on Windows too.
-        _ if !word.contains(['"', '$', '`', '\\', '!']) => format!("\"{word}\""),
-        _ => shlex::try_quote(&word).map(Into::into).unwrap_or_default(),
-    };
     let file = file.display().to_string();
     let file = if file.starts_with('-') && file != "-" { format!("./{file}") } else { file };
     std::iter::once(file)
         .chain(words)
-        .map(quote)
+        .map(|word| shell_word(&word))
         .fold("stepback debug".to_owned(), |command, word| command + " " + &word)
 }

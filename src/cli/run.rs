@@ -98,7 +98,14 @@ fn account(
             .chain(sets)
             .chain(input)
             .chain(["-x".to_owned(), command]);
-        format!("to go there: {}", files::debug_command(&args.program.file, words))
+        let reminder = if files::is_stdin(&args.program.file) {
+            ", pipe the program into"
+        } else if args.start.input.is_none() && engine.core().input.has_been_read() {
+            ", give the same input to"
+        } else {
+            ""
+        };
+        format!("to go there{reminder}: {}", files::debug_command(&args.program.file, words))
     };
     let mut warnings: Vec<&Finding> = engine
         .core()

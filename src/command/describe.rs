@@ -3,7 +3,7 @@
 use super::{Line, Tone};
 use crate::debugger::Display;
 use crate::expr::Expr;
-use crate::machine::{Address, Engine, Finding, Operation, Place, Program, Time, Value};
+use crate::machine::{Address, Engine, Finding, Frame, Operation, Place, Program, Time, Value};
 use crate::source::wording::{count, grouped, series};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
@@ -60,6 +60,10 @@ pub fn code(address: Address, engine: &dyn Engine) -> String {
         Some(_) => program.describe_code(address),
         None => format!("address {}", program.address_text(address)),
     }
+}
+
+pub fn call_site(frame: &Frame, engine: &dyn Engine) -> String {
+    if frame.site == Frame::OUTSIDE { "the test".into() } else { code(frame.site, engine) }
 }
 
 /// The time and the next operation.
@@ -184,7 +188,7 @@ pub fn call_stack(engine: &dyn Engine) -> Vec<Line> {
         let frame = &frames[frames.len() - 1 - level];
         Line::new(Tone::Faint, format!("#{level} "))
             .and(Tone::Strong, program.routine_name(frame.target))
-            .plain(format!(", called from {}", code(frame.site, engine)))
+            .plain(format!(", called from {}", call_site(frame, engine)))
     };
     if frames.len() <= 2 * FRAMES_AT_EACH_END + 1 {
         return (0..frames.len()).map(row).collect();

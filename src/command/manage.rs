@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::movement::settle;
 use super::{Call, Done, Line, Tone};
-use crate::source::wording::{count, quoted};
+use crate::source::wording::{count, quoted, shell_word};
 
 pub fn undo(call: &mut Call) -> Done {
     let (command, arrived) = call.debugger.undo(call.supervisor).ok_or("there is nothing to undo")?;
@@ -47,7 +47,7 @@ pub fn save(call: &mut Call) -> Done {
     let path = Path::new(call.required()?.trim_matches(['"', '\'']));
     let path = if path.extension().is_some() { path.to_owned() } else { path.with_extension("stepback") };
     call.services.save(call.debugger, &path)?;
-    call.say(format!("Saved. `stepback {}` opens it at this moment.", path.display()));
+    call.say(format!("Saved. `stepback {}` opens it at this moment.", shell_word(&path.to_string_lossy())));
     Ok(())
 }
 

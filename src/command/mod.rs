@@ -123,6 +123,14 @@ impl Session {
             Err(_) if word.is_empty() || !is_prefix && Expr::parse(line, self.debugger.program()).is_ok() => {
                 Ok((table::find("print")?, line))
             }
+            Err(_)
+                if Expr::parse(word, self.debugger.program()).is_ok_and(|expr| !expr.is_constant())
+                    && !is_prefix =>
+            {
+                Err(format!(
+                    "this is no command or expression; to change it, write as in `{word} = {word} + 1`"
+                ))
+            }
             Err(unknown) => Err(unknown),
         }
     }

@@ -102,6 +102,12 @@ pub fn when(call: &mut Call) -> Done {
         settle(call, Ok(()));
     } else {
         call.say(format!("{} is never true, as far as the program can run.", condition.text()));
+        if condition.depends_on_history() {
+            call.say(Line::new(
+                Tone::Faint,
+                "It is checked between source operations; `seek` reaches any time.",
+            ));
+        }
     }
     Ok(())
 }
@@ -156,6 +162,12 @@ pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
     let (engine, reply) = (call.debugger.engine(), &mut call.reply);
     if arrived.is_err() {
         reply.push(Line::new(Tone::Warning, "Interrupted.").plain(" The history is intact."));
+    }
+    if let Some(label) = &call.debugger.setup().launch.preparation.call
+        && engine.core().halted
+        && engine.depth() == 0
+    {
+        reply.push(format!("{} has returned to the test, which ends here.", quoted(label)));
     }
     reply.extend(describe::status(&call.debugger.timeline().status(), engine).map(Line::context));
     if call.debugger.timeline().status() == Status::Waiting {

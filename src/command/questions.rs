@@ -7,6 +7,7 @@ use crate::expr::Expr;
 use crate::machine::{Engine, Place, Program, Purpose, SymbolKind};
 use crate::source::Position;
 use crate::source::wording::{count, grouped, quoted, shorten};
+use crate::timeline::Status;
 
 const DEFAULT_DEPTH: u64 = 3;
 const MAX_DEPTH: u64 = 100;
@@ -257,7 +258,7 @@ pub fn profile(call: &mut Call) -> Done {
 }
 
 pub fn lint(call: &mut Call) -> Done {
-    let end = call.debugger.foresee_end(LINT_LOOKAHEAD, call.supervisor)?;
+    let (end, ending) = call.debugger.foresee_end(LINT_LOOKAHEAD, call.supervisor)?;
     let (found, mut all) = call.debugger.timeline_mut().excursion(|timeline| {
         let found = call.services.find_bugs(timeline, end, call.supervisor);
         (
@@ -281,5 +282,8 @@ pub fn lint(call: &mut Call) -> Done {
         ),
         None => Line::new(Tone::Good, format!("No findings in {}.", count(end.0, "step"))),
     });
+    if let Status::Loop(_) = ending {
+        call.reply.extend(describe::status(&ending, call.debugger.engine()));
+    }
     Ok(())
 }

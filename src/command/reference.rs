@@ -10,6 +10,11 @@ const EXPRESSIONS: &str =
     "Expressions have C's operators, registers, labels, @ADDRESS for a cell, signed(x), $t and $depth.";
 
 pub(super) fn help(call: &mut Call) -> Done {
+    if call.arguments.len() > 2 && "expressions".starts_with(call.arguments) {
+        call.say(EXPRESSIONS);
+        call.say(Line::new(Tone::Code, "  print @(list + 2) * 3, signed(@list) < 0, 'a' + 0x10"));
+        return Ok(());
+    }
     if !call.arguments.is_empty() {
         let command = table::find(call.arguments)?;
         let aliases =
@@ -57,25 +62,37 @@ pub(super) fn doc(call: &mut Call) -> Done {
     Ok(())
 }
 
+/// The operation and the library routine of this name.
 pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, String> {
-    let OperationDoc { form, encoding, help, .. } = architecture.operation(name).ok_or_else(|| {
+    let routine = architecture.library.iter().find(|doc| doc.name.eq_ignore_ascii_case(name));
+    let mut reply = Reply::default();
+    for OperationDoc { form, encoding, help, .. } in architecture.operation(name).into_iter().chain(routine) {
+        reply.extend([Line::new(Tone::Strong, form), format!("  {help}").into()]);
+        reply.extend(
+            (!encoding.is_empty()).then(|| Line::new(Tone::Faint, format!("  Encoding: {encoding}"))),
+        );
+    }
+    if reply.lines.is_empty() {
         let hint = did_you_mean(name, architecture.operation_names())
             .unwrap_or_else(|| format!("`stepback doc {}` lists them", architecture.name));
-        format!("{} has no operation {}; {hint}", architecture.title, quoted(name))
-    })?;
-    let mut reply = Reply::default();
-    reply.extend([Line::new(Tone::Strong, form), format!("  {help}").into()]);
-    reply.extend((!encoding.is_empty()).then(|| Line::new(Tone::Faint, format!("  Encoding: {encoding}"))));
+        return Err(format!("{} has no operation {}; {hint}", architecture.title, quoted(name)));
+    }
     Ok(reply)
 }
 
 pub fn machine(architecture: &Architecture) -> Reply {
-    let mut reply = Reply::default();
-    reply.extend([Line::new(Tone::Strong, architecture.title), architecture.about.into(), Line::default()]);
-    let width = architecture.operations.iter().map(|doc| doc.form.len()).max().unwrap_or(0);
-    reply.extend(architecture.operations.iter().map(|doc| {
+    let Architecture { title, about, operations, library, .. } = architecture;
+    let width = operations.iter().chain(library).map(|doc| doc.form.len()).max().unwrap_or(0);
+    let row = |doc: &OperationDoc| {
         Line::new(Tone::Code, format!("  {:<width$}  ", doc.form)).plain(first_sentence(&doc.help))
-    }));
+    };
+    let mut reply = Reply::default();
+    reply.extend([Line::new(Tone::Strong, title), (*about).into(), Line::default()]);
+    reply.extend(operations.iter().map(row));
+    if !library.is_empty() {
+        reply.extend([Line::default(), Line::new(Tone::Strong, "Library routines")]);
+        reply.extend(library.iter().map(row));
+    }
     reply
 }
 

@@ -58,6 +58,10 @@ fn add(call: &mut Call, trigger: Trigger, temporary: bool) -> Done {
     };
     let line = line.map(|position| format!(" ({})", call.debugger.program().sources.describe(position)));
     call.say(format!("{stop}{}.", line.unwrap_or_default()));
+    let code = &call.debugger.program().image.code;
+    if stop.trigger.addresses().iter().any(|address| !code.contains(address)) {
+        call.say(Line::new(Tone::Warning, "That address is outside the program's code."));
+    }
     Ok(())
 }
 

@@ -83,7 +83,8 @@ fn writing_operations(
             count += 1;
             newest.push_back(timeline.now().earlier_by(1));
             newest.drain(..newest.len().saturating_sub(SHOWN));
-            let limit = end.min(timeline.now() + MAX_OPERATION_STEPS);
+            let next_edit = timeline.branch().between_edits(timeline.now().earlier_by(1)).end;
+            let limit = end.min(next_edit).min(timeline.now() + MAX_OPERATION_STEPS);
             while timeline.now() < limit
                 && !timeline.engine().at_boundary()
                 && !timeline.advance(timeline.now() + 1, Probe::None, supervisor)?.stuck

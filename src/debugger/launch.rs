@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use crate::expr;
-use crate::machine::{Action, Address, Engine, Program, SymbolKind, Time};
+use crate::machine::{Action, Address, Engine, Place, Program, SymbolKind, Time};
 use crate::source::wording::{did_you_mean, quoted};
 use crate::timeline::{Branch, Edit, InputPiece};
 
+const MAX_STACK_ARGUMENTS: usize = 1024;
+
 #[derive(Clone, Default)]
 pub struct Preparation {
-    /// Each is `PLACE = EXPR`.
+    /// Each is `PLACE = EXPR`. The operand stack starts with as many zeros as they need.
     pub assignments: Vec<String>,
     /// A label to call. The program halts when that call returns.
     pub call: Option<String>,
@@ -25,6 +27,12 @@ impl Preparation {
             edits.push(Edit { time: Time::START, action, writes, before_start: true });
             Ok::<_, String>(())
         };
+        let indices =
+            self.assignments.iter().filter_map(|text| expr::assigned_stack_index(text, engine.program()));
+        let deepest = indices.filter(|&index| index < MAX_STACK_ARGUMENTS).max();
+        while deepest.is_some_and(|deepest| engine.operand_count() <= deepest) {
+            edit(Action::Set(Place::Slot(engine.operand_count() as u32), 0), engine)?;
+        }
         for text in &self.assignments {
             let action = expr::assignment(text, engine)
                 .map_err(|error| format!("cannot set {}: {error}", quoted(text)))?;

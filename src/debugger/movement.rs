@@ -6,7 +6,7 @@ use super::scan::{Hit, Scan};
 use super::{Debugger, Number, Reason, Stop, Trigger};
 use crate::expr::Expr;
 use crate::machine::{Probe, Time};
-use crate::timeline::{Interrupted, Supervisor, Timeline, Unattended, Windows};
+use crate::timeline::{Interrupted, Status, Supervisor, Timeline, Unattended, Windows};
 
 /// How many hits of one stretch are kept while going back. The rest are found again if needed.
 const MAX_KEPT_HITS: usize = 1 << 14;
@@ -142,12 +142,17 @@ impl Debugger {
         found
     }
 
-    /// How far the program gets within `steps` past what is recorded. An endless loop ends it early.
-    pub fn foresee_end(&mut self, steps: u64, supervisor: &mut dyn Supervisor) -> Result<Time, Interrupted> {
+    /// How far the program gets within `steps` past what is recorded, and how it stands there.
+    /// An endless loop ends it early.
+    pub fn foresee_end(
+        &mut self,
+        steps: u64,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<(Time, Status), Interrupted> {
         self.timeline.excursion(|timeline| {
             timeline.seek(timeline.branch().end, supervisor)?;
             Scan::new([]).next_ever(timeline, timeline.now() + steps, supervisor)?;
-            Ok(timeline.now())
+            Ok((timeline.now(), timeline.status()))
         })
     }
 }

@@ -51,7 +51,8 @@ fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<T
         Trigger::At { location, condition, .. } => {
             let location = match location {
                 Location::Line { file, line } => {
-                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)?
+                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)
+                        .map_err(|_| "there is no code left from that line on")?
                 }
                 _ => location.clone(),
             };

@@ -69,6 +69,7 @@ impl Trace {
     }
 
     /// Traces the operation that the instruction at `time` belongs to, as far as it had got at `horizon`.
+    /// An edit part-way through an operation splits it in two.
     pub(super) fn around(
         time: Time,
         horizon: Time,
@@ -81,7 +82,11 @@ impl Trace {
         if !timeline.engine().at_boundary() || time - timeline.now() >= MAX_OPERATION_STEPS {
             timeline.seek(time, supervisor)?;
         }
-        Self::from_here(timeline, horizon, supervisor)
+        let between = timeline.branch().between_edits(time);
+        if timeline.now() < between.start {
+            timeline.seek(between.start, supervisor)?;
+        }
+        Self::from_here(timeline, horizon.min(between.end), supervisor)
     }
 
     /// Each place that it wrote, once, with its values before and after the whole operation.

@@ -1,13 +1,21 @@
 //! `PLACE = EXPR`.
 
 use super::{Counter, Expr, ExprError, Kind};
-use crate::machine::{Action, Address, Engine, Place};
+use crate::machine::{Action, Address, Engine, Place, Program};
 use crate::source::formula::{self, Mistake};
 
 /// The two sides of a text that is an expression, `=`, and anything.
 pub fn split_assignment(text: &str) -> Option<(&str, &str)> {
     let (place, rest) = text.split_at(formula::parse_start(text).ok()?.1);
     Some((place, rest.trim_start().strip_prefix('=')?))
+}
+
+/// The `N` of an assignment `$stack[N] = ...`, if it is a plain number.
+pub fn assigned_stack_index(text: &str, program: &Program) -> Option<usize> {
+    match &Expr::parse(split_assignment(text)?.0, program).ok()?.root.kind {
+        Kind::Slot(index) if let Kind::Constant(index) = index.kind => index.try_into().ok(),
+        _ => None,
+    }
 }
 
 /// The action that `PLACE = EXPR` stands for.

@@ -69,6 +69,11 @@ pub fn bind(formula: &Formula, text: &str, program: &Program) -> Result<Node, Mi
 fn number(digits: &str, program: &Program) -> Result<Value, String> {
     let value =
         literal::integer(digits).ok_or_else(|| format!("{} is not a whole number", quoted(digits)))?;
+    if value > 7 && digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(format!(
+            "assemblers differ on what a leading 0 means; write `{value}`, or start with `0b`, `0o` or `0x`"
+        ));
+    }
     // Where words have 64 bits, their unsigned spellings are numbers too.
     let as_word =
         u64::try_from(value).ok().filter(|_| program.architecture.word.bits == 64).map(u64::cast_signed);

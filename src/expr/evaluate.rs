@@ -130,10 +130,10 @@ impl Expr {
             } else {
                 format!("@({})", self.text)
             };
-            let hint = if matches!(self.root.kind, Kind::Counter(_)) {
-                String::new()
-            } else {
-                format!("; the cell at that address is `{cell}`")
+            let hint = match self.root.kind {
+                Kind::Counter(Counter::Pc) => "; `back` and `backtrace` show how the program got here".into(),
+                Kind::Counter(_) => String::new(),
+                _ => format!("; the cell at that address is `{cell}`"),
             };
             self.error(&self.root.at, format!("this is not a register, a flag or a cell{hint}"))
         })

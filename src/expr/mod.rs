@@ -7,7 +7,7 @@ mod evaluate;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use assign::{assignment, assignment_of, split_assignment};
+pub use assign::{assigned_stack_index, assignment, assignment_of, split_assignment};
 pub use bind::names;
 pub use evaluate::Needs;
 use unicode_width::UnicodeWidthStr;

@@ -82,14 +82,16 @@ type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>);
 
 fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<Assembled<'a>, Diagnostic> {
     let text = decode(&request.bytes).map_err(|error| Diagnostic::unreadable(request.path, error))?;
-    let isa = isa.or_else(|| detect(&text)).ok_or_else(|| unknown_machine(request.path, |_| true))?;
+    let isa =
+        isa.or_else(|| Some(detect(&text)?.isa)).ok_or_else(|| unknown_machine(request.path, |_| true))?;
     let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
     assembly.sources.add(request.path.display().to_string(), text.as_str().into());
     let backend = (isa.assemble)(&mut assembly);
     let (errors, operations) = (assembly.diagnostics.errors(), assembly.listing.operations().len());
     let mostly_wrong = errors > operations || errors == 0 && 2 * assembly.diagnostics.total() > operations;
-    if let Some(other) =
-        mostly_wrong.then(|| detect(&text)).flatten().filter(|other| other.name() != isa.name())
+    if mostly_wrong
+        && let Some(Fit { isa: other, .. }) = detect(&text).filter(Fit::is_close)
+        && other.name() != isa.name()
     {
         let (ours, theirs) = (isa.architecture.title, other.architecture.title);
         let message = format!("{} was read as {ours}, but it looks like {theirs}", request.path.display());
@@ -128,19 +130,38 @@ fn classify(path: &Path) -> Option<(&'static Isa, Form)> {
     })
 }
 
-/// The machine whose assembler makes the most sense of a text, if one clearly does.
-fn detect(text: &str) -> Option<&'static Isa> {
-    let start = &text[..text.floor_char_boundary(PROBE_BYTES)];
-    let mut scores: Vec<_> = ALL.iter().filter_map(|&isa| Some((score(isa, start)?, isa))).collect();
-    scores.sort_by_key(|(score, _)| -score);
-    match scores[..] {
-        [(best, _), (second, _), ..] if best == second => None,
-        _ => scores.first().map(|&(_, isa)| isa),
+/// How much sense a machine's assembler makes of a text.
+#[derive(Clone, Copy)]
+struct Fit {
+    isa: &'static Isa,
+    /// The operations that it knows.
+    evidence: usize,
+    problems: usize,
+}
+
+impl Fit {
+    fn score(&self) -> i64 {
+        2 * self.evidence as i64 - self.problems as i64
+    }
+
+    /// A beginner's mistakes can resemble any machine, so it takes this much to doubt an extension.
+    fn is_close(&self) -> bool {
+        3 * self.problems <= self.evidence
     }
 }
 
-/// Weighs the operations that a machine knows in a text against the problems that it finds.
-fn score(isa: &'static Isa, text: &str) -> Option<i64> {
+/// The best fit, if one is clearly the best.
+fn detect(text: &str) -> Option<Fit> {
+    let start = &text[..text.floor_char_boundary(PROBE_BYTES)];
+    let mut fits: Vec<Fit> = ALL.iter().filter_map(|&isa| fit(isa, start)).collect();
+    fits.sort_by_key(|fit| -fit.score());
+    match fits[..] {
+        [best, second, ..] if best.score() == second.score() => None,
+        _ => fits.first().copied(),
+    }
+}
+
+fn fit(isa: &'static Isa, text: &str) -> Option<Fit> {
     let (options, no_files) = (Options::default(), Archive::default());
     let mut assembly = Assembly::new(isa.architecture, &options, Path::new(""), &no_files);
     assembly.sources.add(String::new(), text.into());
@@ -152,5 +173,5 @@ fn score(isa: &'static Isa, text: &str) -> Option<i64> {
         problems == 0 || isa.architecture.operation(operation.mnemonic(&assembly.sources)).is_some()
     };
     let evidence = assembly.listing.operations().iter().filter(is_known).count() + with_code("include");
-    (evidence > 0 && 3 * evidence >= problems).then_some(2 * evidence as i64 - problems as i64)
+    (evidence > 0 && 3 * evidence >= problems).then_some(Fit { isa, evidence, problems })
 }

@@ -18,12 +18,16 @@ pub struct Architecture {
     pub zero_register: Option<Register>,
     pub stack_pointer: Option<Register>,
     pub frame_pointer: Option<Register>,
+    /// Where a program leaves its result when it halts.
+    pub result_register: Option<Register>,
     pub has_calls: bool,
     pub has_operand_stack: bool,
     pub code_store: CodeStore,
     pub line_comment: &'static str,
     pub block_comment: Option<(&'static str, &'static str)>,
     pub operations: Vec<OperationDoc>,
+    /// The routines that are built in.
+    pub library: Vec<OperationDoc>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

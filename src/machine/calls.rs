@@ -13,6 +13,11 @@ pub struct Frame {
     pub return_to: Address,
 }
 
+impl Frame {
+    /// The site of a call that a test case made.
+    pub const OUTSIDE: Address = Address(u32::MAX);
+}
+
 pub struct CallStack {
     pub(super) frames: Vec<Frame>,
     /// How many outer frames were dropped to bound memory.

@@ -100,6 +100,10 @@ impl Input {
         self.ended = true;
     }
 
+    pub fn has_been_read(&self) -> bool {
+        self.cursor.offset > 0
+    }
+
     /// Takes back all that was given, to give it anew. The position stays.
     pub fn clear(&mut self) {
         *self = Self { cursor: self.cursor, ..Self::default() };

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::state::{Core, State};
 use super::tripwire::Sentry;
 use super::{
-    Address, Blocked, Check, Cpu, Devices, Event, Flow, Journal, Machine, Observer, Place, Program, Sequel,
-    Snapshot, Time, Tripwire, Value, Word, Write,
+    Address, Blocked, Check, Cpu, Devices, Event, Flow, Frame, Journal, Machine, Observer, Place, Program,
+    Sequel, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -37,6 +37,7 @@ pub enum Cause {
 /// Something that the user does to a machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
+    /// Setting the slot just above the top of the operand stack pushes.
     Set(Place, Value),
     Jump(Address),
     Execute(String),
@@ -265,7 +266,10 @@ impl<M: Machine> Engine for Running<M> {
     }
 
     fn apply(&mut self, action: &Action) -> Result<Vec<Write>, String> {
-        if matches!(*action, Action::Set(place, _) if self.read(place).is_none()) {
+        let above_top =
+            self.program.architecture.has_operand_stack.then(|| Place::Slot(self.operand_count() as u32));
+        if matches!(*action, Action::Set(place, _) if self.read(place).is_none() && Some(place) != above_top)
+        {
             return Err("there is no such place".into());
         }
         let (pc, now) = (self.state.core.pc, self.state.core.now);
@@ -275,9 +279,11 @@ impl<M: Machine> Engine for Running<M> {
         match *action {
             Action::Set(Place::Register(register), value) => cpu.set(register, Word::wrap(value)),
             Action::Set(Place::Cell(address), value) => cpu.store(address, Word::wrap(value)),
+            Action::Set(place, value) if Some(place) == above_top => cpu.push_operand(Word::wrap(value)),
             Action::Set(Place::Slot(slot), value) => cpu.set_operand(slot as usize, Word::wrap(value)),
             Action::Jump(target) => self.move_to(target),
             Action::Call(target) => {
+                cpu.pc = Frame::OUTSIDE;
                 self.machine.enter(target, cpu)?;
                 self.move_to(target);
             }

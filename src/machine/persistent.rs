@@ -1,6 +1,7 @@
 //! Persistent collections. This is the only module that names `im`, so that moving to its fork
 //! `imbl` changes one line.
 
+use std::cmp::Ordering::{Greater, Less};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -32,6 +33,12 @@ impl<T> Log<T> {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
         self.0.iter().map(|(_, entry)| &**entry)
+    }
+
+    /// How many entries pass a test, when those that do come first.
+    pub fn partition_point(&self, passes: impl Fn(&T) -> bool) -> usize {
+        let order = |(_, entry): &(u64, Arc<T>)| if passes(entry) { Less } else { Greater };
+        self.0.binary_search_by(order).unwrap_or_else(|index| index)
     }
 
     pub fn push(&mut self, entry: T) {

@@ -80,6 +80,18 @@ pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
     (distance <= tolerance).then(|| format!("did you mean `{nearest}`?{reason}"))
 }
 
+/// A word as it is typed in a shell.
+pub fn shell_word(word: &str) -> String {
+    match word {
+        _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=+:@,".contains(c)) => {
+            word.into()
+        }
+        // Double quotes work on Windows too.
+        _ if !word.contains(['"', '$', '`', '\\', '!']) => format!("\"{word}\""),
+        _ => shlex::try_quote(word).map(Into::into).unwrap_or_default(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

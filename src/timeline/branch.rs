@@ -1,5 +1,6 @@
 //! One history of a program: its input and edits, and how far it has been run.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Cycle;
@@ -85,6 +86,20 @@ impl Branch {
 
     pub fn same_as(&self, other: &Self) -> bool {
         self.continues(other) && other.continues(self) && self.blocked == other.blocked
+    }
+
+    /// Notes that the program has got to a time.
+    pub(super) fn reach(&mut self, time: Time) {
+        if time > self.end {
+            (self.end, self.blocked) = (time, None);
+        }
+    }
+
+    /// The stretch around a time that no edit interrupts.
+    pub fn between_edits(&self, time: Time) -> Range<Time> {
+        let made = self.edits.partition_point(|edit| edit.time <= time);
+        let last = made.checked_sub(1).and_then(|index| self.edits.get(index));
+        last.map_or(Time::START, |edit| edit.time)..self.edits.get(made).map_or(Time::NEVER, |edit| edit.time)
     }
 
     pub fn input_has_ended(&self) -> bool {

@@ -142,9 +142,7 @@ impl Timeline {
         let (now, halted) = (core.now, core.halted);
         self.work_since_poll +=
             now - before + if pause.cause == Cause::Costly { WORK_PER_POLL } else { WORK_PER_SLICE };
-        if now > self.branch.end {
-            (self.branch.end, self.branch.blocked) = (now, None);
-        }
+        self.branch.reach(now);
         let mut advance = Advance { culprit: pause.culprit, stuck: halted, ..Advance::default() };
         match pause.cause {
             Cause::Blocked(Blocked::NeedsInput) if self.settings.input_is_complete => {
@@ -170,6 +168,8 @@ impl Timeline {
         let nearest = self.checkpoints.latest(&self.branch, target);
         if !(nearest.snapshot.time..=target).contains(&self.now()) {
             self.restore(&nearest.clone());
+            // The checkpoint may be left from a longer run that was undone.
+            self.branch.reach(self.now());
         }
         // Checkpoints just before the target make the next steps back cheap.
         for grain in [self.settings.min_interval << 6, self.settings.min_interval << 2] {

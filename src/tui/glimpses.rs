@@ -73,7 +73,7 @@ pub struct Glimpses {
     pub changed: HashSet<Place>,
     /// The cell that it wrote last.
     pub last_cell: Option<Address>,
-    /// The value that a student most likely wonders about: the last one printed or computed.
+    /// The value that a student most likely wonders about: the result, or the last one printed or computed.
     pub suspect: Option<Place>,
     /// By the text of the expression.
     pub sparklines: HashMap<String, Vec<Value>>,
@@ -148,11 +148,11 @@ impl Glimpses {
             Event::Write(write) => Some(write.place),
             _ => None,
         };
-        self.suspect = before
-            .iter()
-            .rev()
-            .filter_map(candidate)
-            .find(|&place| !is_scratch(place) && engine.read(place).is_some());
+        let halted_silently = engine.core().halted && engine.core().output.total_bytes() == 0;
+        let result = architecture.result_register.filter(|_| halted_silently).map(Place::Register);
+        let mut recent = before.iter().rev().filter_map(candidate);
+        self.suspect =
+            result.or_else(|| recent.find(|&place| !is_scratch(place) && engine.read(place).is_some()));
     }
 
     pub fn refresh_depths(&mut self, debugger: &mut Debugger, columns: usize) {

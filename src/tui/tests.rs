@@ -107,6 +107,17 @@ fn a_why_answer() {
 }
 
 #[test]
+fn why_offers_the_result_of_a_program_that_printed_nothing() {
+    Bench::small("quinix", "constant r0 5\nconstant r2 1\nhalt").keys("cy").shows("why r0");
+}
+
+#[test]
+fn typed_input_stays_in_view() {
+    let mut bench = Bench::small("hera", include_str!("../../sample-programs/hera/greet.hera"));
+    bench.keys("cAda\n").shows("You typed: Ada");
+}
+
+#[test]
 fn help() {
     assert_snapshot!(Bench::demo().keys("?").screen());
 }

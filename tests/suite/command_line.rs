@@ -162,3 +162,15 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let ran = finish(sandbox.command("sh").args(["-c", "\"$0\" run a.as | head -n 1", STEPBACK]));
     assert_eq!((ran.out.as_str(), ran.err.as_str()), (">> 0\n", ""));
 }
+
+#[test]
+fn the_way_to_a_fault_recalls_what_came_from_standard_input() {
+    let program = "#include <Tiger-stdlib-reg-data.hera>\nCALL(FP_alt, getint) OPCODE(0x3d7f)\n#include <Tiger-stdlib-reg.hera>";
+    let sandbox = Sandbox::with("a.hera", program);
+    sandbox
+        .run_with_input(&["run", "a.hera"], "0\n")
+        .fails(3, "give the same input to: stepback debug a.hera");
+    sandbox
+        .run_with_input(&["run", "--isa=sdx", "-"], "ldc R0 1")
+        .fails(3, "pipe the program into: stepback debug -");
+}

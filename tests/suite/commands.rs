@@ -132,3 +132,26 @@ fn a_programs_escape_sequences_do_not_reach_the_terminal() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn an_edit_part_way_through_an_operation_splits_it() {
+    let commands = ["stepi", "R1 = 0x1207", "step", "why R1", "history R1"];
+    assert_snapshot!(Sandbox::with("a.hera", "SET(R1, 1)\nHALT()").transcript("a.hera", &commands));
+}
+
+#[test]
+fn near_misses_are_explained() {
+    let commands = [
+        "print 017",
+        "R1 += 1",
+        "why pc",
+        "when $t == 1",
+        "break *500",
+        "help expressions",
+        "doc printint",
+        "doc not",
+    ];
+    assert_snapshot!(Sandbox::with("a.hera", "SET(R1, 1)").transcript("a.hera", &commands));
+    let lint = Sandbox::with("a.hera", "LABEL(a) BR(a)").transcript("a.hera", &["lint"]);
+    assert!(lint.contains("Endless loop"), "{lint}");
+}

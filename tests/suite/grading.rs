@@ -121,3 +121,25 @@ fn a_bad_spec_is_an_error() {
     grade("max_steps = 5").fails(1, "no cases");
     assert_eq!(grade("\u{feff}[[case]]\r\n\u{a0}name\u{a0}= \"a\"\r\noutput =\u{a0}\"a\u{a0}b\"").code, 0);
 }
+
+#[test]
+fn a_function_takes_arguments_on_the_operand_stack() {
+    let sandbox = Sandbox::with("a.stack", "return\nminus: - return");
+    let case = r#"name = "a"
+        set = ["$stack[0] = 2", "$stack[1] = 7"]
+        call = "minus"
+        expect = ["$stack[0] == 5", "$len == 1"]"#;
+    sandbox.write("spec.toml", format!("[[case]]\n{case}"));
+    assert_eq!(sandbox.run("test spec.toml a.stack").code, 0);
+    assert_snapshot!(
+        sandbox.transcript("a.stack --spec spec.toml --case a", &["bt", "finish", "why $stack[0]"])
+    );
+}
+
+#[test]
+fn a_case_that_cannot_start_offers_no_debugger() {
+    let sandbox = Sandbox::with("a.hera", "LABEL(Double) RETURN(FP_alt, PC_ret)");
+    let case = |label| format!("[[case]]\nname = '{label}'\ncall = '{label}'\nexpect = ['R1 < 0']\n");
+    sandbox.write("spec.toml", case("double") + &case("Double"));
+    assert_snapshot!(sandbox.run("test spec.toml a.hera").out);
+}

@@ -18,6 +18,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("hera", "a register that does not exist", "SET(R16, 1)"),
     ("hera", "too large a number", "INC(R1, 100)"),
     ("hera", "another machine's mnemonic", "CMP(R1, R2)\nBEQ(R3)"),
+    ("hera", "no parentheses anywhere", "SET R1, 5\nSET R2, 5\nADD R3, R1, R2\nHALT"),
     ("hera", "quotes from a PDF", "print(“hello”)"),
     ("hera", "a minus from a PDF", "SET(R1, −1)"),
     ("hera", "a soft hyphen from a web page", "AD\u{ad}D(R1, R1, R1)"),

@@ -60,3 +60,18 @@ fn damage_gets_a_clear_message_and_a_change_of_line_ends_does_none() {
     open("SET(R1, 1)").fails(1, "not a recording");
     assert_eq!(open(&format!("\u{feff}{}", whole.replace('\n', "\r\n"))).code, 0);
 }
+
+#[test]
+fn a_moment_reached_again_after_a_restart_can_be_saved() {
+    let sandbox = Sandbox::with("a.hera", "LABEL(a) INC(R1, 1) BRR(a)");
+    sandbox.transcript("a.hera", &["seek 1048576", "restart", "seek 1048576", "save a"]);
+    assert_eq!(sandbox.run("debug --batch a.stepback -x 'info json'").json()["steps"], 1_048_576);
+}
+
+#[test]
+fn the_proof_of_an_endless_loop_is_kept() {
+    let sandbox = Sandbox::with("a.hera", "LABEL(a) BR(a)");
+    let transcript = sandbox.transcript("a.hera", &["continue", "save my loop"]);
+    assert!(transcript.contains(r#"`stepback "my loop.stepback"` opens it"#), "{transcript}");
+    assert_eq!(sandbox.run("debug --batch 'my loop.stepback' -x 'info json'").json()["status"], "loop");
+}

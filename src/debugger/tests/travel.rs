@@ -119,6 +119,7 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
             run = model.run(&program);
         }
         log.push(command);
+        assert!(session.debugger.now() <= session.debugger.timeline().branch().end, "after {log:?}");
         assert_eq!(
             testing::state(session.debugger.engine()),
             run.moments[model.now].state,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Number;
 
 use super::spec::Case;
-use super::{Spec, Submission};
+use super::{Failure, Spec, Submission};
 use crate::command::{Line, Reply, Tone};
 use crate::debugger::to_json;
 use crate::source::wording::{count, printable};
@@ -26,7 +26,7 @@ pub type DebugCommand<'a> = &'a dyn Fn(&Path, &str) -> String;
 /// One case of one submission.
 struct Outcome<'a> {
     case: &'a Case,
-    failure: Option<&'a str>,
+    failure: Option<&'a Failure>,
     /// The failure with the way into the debugger, or nothing for a pass.
     message: String,
 }
@@ -74,12 +74,15 @@ impl Format {
 }
 
 fn graded<'a>(spec: &'a Spec, submission: &'a Submission, debug_command: DebugCommand) -> Graded<'a> {
-    let outcome = |(case, failure): (&'a Case, &'a Option<String>)| {
-        let way_in = || {
-            submission.loaded.then(|| format!("\nTo debug: {}", debug_command(&submission.file, &case.name)))
+    let outcome = |(case, failure): (&'a Case, &'a Option<Failure>)| {
+        let message = match failure {
+            Some(Failure { message, started: true }) => {
+                format!("{message}\nTo debug: {}", debug_command(&submission.file, &case.name))
+            }
+            Some(Failure { message, .. }) => message.clone(),
+            None => String::new(),
         };
-        let message = failure.as_ref().map(|failure| format!("{failure}{}", way_in().unwrap_or_default()));
-        Outcome { case, failure: failure.as_deref(), message: message.unwrap_or_default() }
+        Outcome { case, failure: failure.as_ref(), message }
     };
     Graded {
         name: submission.file.display().to_string(),

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 pub use format::Format;
 use rayon::prelude::*;
 pub use spec::Spec;
+use trial::Failure;
 
 use crate::isa::{self, Form, Isa, LoadError, Request};
 use crate::machine::Options;
@@ -31,7 +32,7 @@ pub struct Submission {
     /// Whether the file loaded. If not, every case fails with the same message.
     pub loaded: bool,
     /// For each case of the spec, why it failed.
-    pub failures: Vec<Option<String>>,
+    pub failures: Vec<Option<Failure>>,
 }
 
 impl Submission {
@@ -72,7 +73,9 @@ impl Grader<'_> {
                 };
                 self.spec.cases.iter().map(attempt).collect()
             }
-            Err(error) => vec![Some(summary(error)); self.spec.cases.len()],
+            Err(error) => {
+                vec![Some(Failure { message: summary(error), started: false }); self.spec.cases.len()]
+            }
         };
         Submission { file: path.to_owned(), loaded: program.is_ok(), failures }
     }

@@ -53,10 +53,23 @@ impl Host for Bench {
     }
 }
 
-/// Runs a case on a machine at its start. An error says why it failed.
-pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), String> {
-    Preparation { assignments: assignments.to_vec(), ..Preparation::default() }.apply(engine)?;
-    case.preparation.apply(engine)?;
+#[derive(Clone)]
+pub struct Failure {
+    pub message: String,
+    /// Whether the program got to start, so that the debugger has something to show.
+    pub started: bool,
+}
+
+/// Runs a case on a machine at its start.
+pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), Failure> {
+    let assignments = [assignments, &case.preparation.assignments].concat();
+    Preparation { assignments, call: case.preparation.call.clone(), input: None }
+        .apply(engine)
+        .map_err(|message| Failure { message, started: false })?;
+    run(engine, case).map_err(|message| Failure { message, started: true })
+}
+
+fn run(engine: &mut dyn Engine, case: &Case) -> Result<(), String> {
     let input = &mut engine.core_mut().input;
     input.clear();
     input.push(case.preparation.input.as_deref().unwrap_or_default());
@@ -101,7 +114,9 @@ fn judge(engine: &dyn Engine, case: &Case, output: &str) -> Result<(), String> {
 
 fn check(text: &str, engine: &dyn Engine) -> Result<(), String> {
     let unmet = |reason: &str| format!("expected {text}, but {reason}");
-    let expr = Expr::parse(text, engine.program()).map_err(|error| unmet(&error.mistake.message))?;
+    let expr = Expr::parse(text, engine.program()).map_err(|error| {
+        format!("the spec's {} cannot be checked: {}", quoted(text), error.mistake.message)
+    })?;
     if expr.value(engine).map_err(|error| unmet(&error.mistake.message))? != 0 {
         return Ok(());
     }

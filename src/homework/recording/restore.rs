@@ -11,7 +11,7 @@ use crate::machine::persistent::Log;
 use crate::machine::{Action, Address, Architecture, Blocked, Engine, Options, Place, Program, Time, Write};
 use crate::source::wording::quoted;
 use crate::source::{Archive, Files, MAX_SOURCE_BYTES};
-use crate::timeline::{Branch, Edit, InputPiece, Settings, Supervisor};
+use crate::timeline::{Branch, Cycle, Edit, InputPiece, Settings, Supervisor};
 
 pub fn restore(
     recording: &v1::Recording,
@@ -143,7 +143,10 @@ fn branches(timelines: &[v1::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
                 v1::Blocked::Input => Blocked::NeedsInput,
                 v1::Blocked::Forever => Blocked::Forever,
             }),
-            cycle: None,
+            cycle: timeline.cycle.as_ref().map(|cycle| {
+                let addresses = cycle.addresses.iter().copied().map(Address).collect();
+                Arc::new(Cycle { proven_at: Time(cycle.proven_at), period: cycle.period, addresses })
+            }),
         };
         branches.push(branch);
     }

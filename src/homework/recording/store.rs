@@ -88,6 +88,11 @@ fn timeline(branch: &Branch, launch: &Launch) -> v1::Timeline {
             Blocked::NeedsInput => v1::Blocked::Input,
             Blocked::Forever => v1::Blocked::Forever,
         }),
+        cycle: branch.cycle.as_ref().map(|cycle| v1::Cycle {
+            proven_at: cycle.proven_at.0,
+            period: cycle.period,
+            addresses: cycle.addresses.iter().map(|address| address.0).collect(),
+        }),
     }
 }
 

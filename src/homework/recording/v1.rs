@@ -64,6 +64,16 @@ pub struct Timeline {
     pub input: Vec<Option<String>>,
     pub end: u64,
     pub blocked: Option<Blocked>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<Cycle>,
+}
+
+/// A proof that the program never ends.
+#[derive(Serialize, Deserialize, PartialEq)]
+pub struct Cycle {
+    pub proven_at: u64,
+    pub period: u64,
+    pub addresses: Vec<u32>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]

@@ -113,7 +113,7 @@ impl<'a> Assembler<'a, '_> {
             }
         }
         late_constants.iter().for_each(|arguments| self.define_constant(arguments));
-        for ((name, _), index) in ROUTINES.iter().zip(0..).filter(|_| expanded.routines.is_some()) {
+        for ((name, ..), index) in ROUTINES.iter().zip(0..).filter(|_| expanded.routines.is_some()) {
             for name in [name.to_string(), name.to_uppercase()] {
                 self.define_built_in(&name, SymbolKind::Code, (self.next.0 + 1 + 2 * index).into());
             }

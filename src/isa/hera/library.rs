@@ -3,7 +3,7 @@
 use super::FP;
 use super::machine::{Cpu, cell};
 use crate::machine::Purpose::{self, Address as Addressing, Data, Output};
-use crate::machine::{Blocked, FaultKind, Flow, Observer, Outcome, Register};
+use crate::machine::{Blocked, FaultKind, Flow, Observer, OperationDoc, Outcome, Register};
 
 /// The cell that holds the next free address.
 pub const HEAP_POINTER: u16 = 0x4000;
@@ -42,25 +42,57 @@ pub enum Routine {
     Size, Ord, Chr, Substring, Concat, Compare, Div, Mod, Not, Malloc, Free, Exit,
 }
 
+/// Each routine's name, parameters and help.
 #[rustfmt::skip]
-pub const ROUTINES: [(&str, Routine); 23] = {
+pub const ROUTINES: [(&str, Routine, &str, &str); 23] = {
     use Routine::*;
     [
-        ("print", Print), ("println", Println), ("printint", PrintInt), ("printbool", PrintBool),
-        ("putchar_ord", PutCharOrd), ("flush", Flush), ("getchar_ord", GetCharOrd), ("getchar", GetChar),
-        ("ungetchar", UngetChar), ("getline", GetLine), ("getint", GetInt), ("size", Size), ("ord", Ord),
-        ("chr", Chr), ("substring", Substring), ("concat", Concat), ("tstrcmp", Compare), ("div", Div),
-        ("mod", Mod), ("not", Not), ("malloc", Malloc), ("free", Free), ("exit", Exit),
+        ("print", Print, "s", "Prints a string."),
+        ("println", Println, "s", "Prints a string and a newline."),
+        ("printint", PrintInt, "n", "Prints a signed number."),
+        ("printbool", PrintBool, "b", "Prints `false` for 0, and else `true`."),
+        ("putchar_ord", PutCharOrd, "c", "Prints the character with this code."),
+        ("flush", Flush, "", "Does nothing, since output is never held back."),
+        ("getchar_ord", GetCharOrd, "", "Reads a character and gives its code, or -1 at the end of input."),
+        ("getchar", GetChar, "", "Reads a character as a string, which is empty at the end of input."),
+        ("ungetchar", UngetChar, "", "Puts the last character back into the input."),
+        ("getline", GetLine, "", "Reads a line, without its newline."),
+        ("getint", GetInt, "", "Skips white space and reads a number, or gives 0 if there is none."),
+        ("size", Size, "s", "Gives a string's length."),
+        ("ord", Ord, "s", "Gives the code of a string's first character, or -1 if it is empty."),
+        ("chr", Chr, "c", "Gives a new string of the character with this code."),
+        ("substring", Substring, "s, first, n", "Gives a new string of n characters of s, counting from 0."),
+        ("concat", Concat, "a, b", "Gives a new string of a, then b."),
+        ("tstrcmp", Compare, "a, b", "Gives -1, 0 or 1 as string a is before, equal to or after b."),
+        ("div", Div, "a, b", "Gives a / b, signed and rounded towards 0."),
+        ("mod", Mod, "a, b", "Gives the remainder of `div`."),
+        ("not", Not, "b", "Gives 1 for 0, and else 0."),
+        ("malloc", Malloc, "n", "Gives the address of n new cells."),
+        ("free", Free, "address", "Does nothing."),
+        ("exit", Exit, "", "Halts the program."),
     ]
 };
 
+pub fn docs() -> Vec<OperationDoc> {
+    let doc = |&(name, _, parameters, help): &(&'static str, Routine, &str, &str)| OperationDoc {
+        name,
+        form: format!("{name}({parameters})"),
+        encoding: String::new(),
+        help: format!(
+            "{help} It is in the Tiger library: `CALL(FP_alt, {name})`. Arguments start, and a result goes, at \
+             FP_alt+3 in the -stack variant, and in R1 in the -reg one."
+        ),
+    };
+    ROUTINES.iter().map(doc).collect()
+}
+
 pub fn name(index: u16) -> &'static str {
-    ROUTINES.get(usize::from(index)).map_or("", |(name, _)| name)
+    ROUTINES.get(usize::from(index)).map_or("", |(name, ..)| name)
 }
 
 #[inline(never)]
 pub fn run<O: Observer>(cpu: Cpu<O>, index: u16, convention: Convention) -> Outcome {
-    let Some(&(name, routine)) = ROUTINES.get(usize::from(index)) else { return cpu.proceed() };
+    let Some(&(name, routine, ..)) = ROUTINES.get(usize::from(index)) else { return cpu.proceed() };
     Call { cpu, convention, name }.run(routine)
 }
 

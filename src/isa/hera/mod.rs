@@ -100,11 +100,13 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         zero_register: Some(R0),
         stack_pointer: Some(SP),
         frame_pointer: Some(FP),
+        result_register: None,
         has_calls: true,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
         line_comment: "//",
         block_comment: Some(("/*", "*/")),
         operations: table::docs(),
+        library: library::docs(),
     }
 });

@@ -13,7 +13,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::table::spaced;
 use super::{Demo, Isa};
-use crate::machine::{Address, Architecture, CodeStore, RegisterInfo, WordType};
+use crate::machine::{Address, Architecture, CodeStore, Register, RegisterInfo, WordType};
 
 const REGISTERS: u8 = 64;
 /// The number of `ip`, which can only be read.
@@ -48,10 +48,12 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     zero_register: None,
     stack_pointer: None,
     frame_pointer: None,
+    result_register: Some(Register(0)),
     has_calls: true,
     has_operand_stack: false,
     code_store: CodeStore::InMemory,
     line_comment: ";",
     block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),
+    library: Vec::new(),
 });

@@ -42,10 +42,12 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     zero_register: None,
     stack_pointer: None,
     frame_pointer: None,
+    result_register: None,
     has_calls: false,
     has_operand_stack: false,
     code_store: CodeStore::InMemory,
     line_comment: "#",
     block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),
+    library: Vec::new(),
 });

@@ -39,6 +39,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     zero_register: None,
     stack_pointer: None,
     frame_pointer: None,
+    result_register: None,
     has_calls: true,
     has_operand_stack: true,
     // More operators than a source file can hold.
@@ -46,4 +47,5 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     line_comment: "#",
     block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
+    library: Vec::new(),
 });

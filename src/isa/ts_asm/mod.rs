@@ -49,11 +49,13 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         zero_register: None,
         stack_pointer: Some(SP),
         frame_pointer: None,
+        result_register: None,
         has_calls: true,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
         line_comment: "//",
         block_comment: None,
         operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
+        library: Vec::new(),
     }
 });

@@ -4,6 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::backend::Backend;
 
 use super::WHY_DEPTH;
+use crate::command::{Line, Tone};
 use crate::debugger::Location;
 use crate::expr::Expr;
 use crate::machine::Address;
@@ -50,7 +51,10 @@ impl<B: Backend> App<B> {
     }
 
     fn answer(&mut self, piece: InputPiece) {
+        let typed = if let InputPiece::Text(text) = &piece { text.trim_end() } else { "(end of input)" };
+        let echo = Line::new(Tone::Faint, format!("You typed: {typed}"));
         self.perform("input", |session, supervisor| session.answer(piece, supervisor));
+        self.view.output.replies.insert(0, echo);
     }
 }
 

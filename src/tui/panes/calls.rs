@@ -39,7 +39,7 @@ impl Pane for Calls {
         }
         let texts = |level: usize| {
             let frame = &frames[frames.len() - 1 - level];
-            [scene.program().routine_name(frame.target), describe::code(frame.site, scene.engine)]
+            [scene.program().routine_name(frame.target), describe::call_site(frame, scene.engine)]
         };
         let shown: Vec<_> = self.grid.place(area, 1, frames.len()).map(texts).collect();
         let [name, site] =
@@ -73,7 +73,12 @@ impl Pane for Calls {
     }
 
     fn selection(&self, scene: &Scene) -> Selection {
-        let site = frames(scene).iter().rev().nth(self.grid.selected).map(|frame| frame.site);
+        let site = frames(scene)
+            .iter()
+            .rev()
+            .nth(self.grid.selected)
+            .map(|frame| frame.site)
+            .filter(|&site| site != Frame::OUTSIDE);
         Selection {
             code: site.map(|site| Location::at(site, scene.program())),
             call: site.map(|site| (self.grid.selected, site)),
