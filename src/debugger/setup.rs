@@ -41,10 +41,10 @@ pub struct Mark {
 
 impl Mark {
     pub fn is_on(&self, branch: &Branch) -> bool {
-        let earlier_edits = self.branch.edits.iter().filter(|edit| edit.time <= self.time).count();
-        branch.edits.starts_with(self.branch.edits.stamp_of_first(earlier_edits))
+        let earlier_edits = self.branch.edits.partition_point(|edit| edit.time <= self.time);
+        branch.edits.starts_like(&self.branch.edits, earlier_edits)
             && branch.edits.get(earlier_edits).is_none_or(|next| next.time > self.time)
-            && branch.input.starts_with(self.branch.input.stamp())
+            && branch.input.starts_like(&self.branch.input, self.branch.input.len())
     }
 
     pub(super) fn visit(

@@ -66,9 +66,9 @@ impl<T> Log<T> {
 }
 
 impl<T: PartialEq> Log<T> {
-    /// As `starts_with`, but equal entries count even if they were pushed separately.
-    pub fn starts_like(&self, other: &Self) -> bool {
-        self.starts_with(other.stamp()) || (0..other.len()).rev().all(|at| self.get(at) == other.get(at))
+    /// Whether the first `len` entries are equal, even if they were pushed separately.
+    pub fn starts_like(&self, other: &Self, len: usize) -> bool {
+        self.starts_with(other.stamp_of_first(len)) || (0..len).rev().all(|at| self.get(at) == other.get(at))
     }
 }
 

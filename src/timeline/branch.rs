@@ -79,8 +79,8 @@ impl Branch {
     /// Whether this branch is `other`, perhaps with more input given and more of it run.
     pub fn continues(&self, other: &Self) -> bool {
         self.edits.len() == other.edits.len()
-            && self.edits.starts_like(&other.edits)
-            && self.input.starts_like(&other.input)
+            && self.edits.starts_like(&other.edits, other.edits.len())
+            && self.input.starts_like(&other.input, other.input.len())
             && self.end >= other.end
     }
 

@@ -118,6 +118,17 @@ fn typed_input_stays_in_view() {
 }
 
 #[test]
+fn a_mark_lies_on_a_timeline_with_the_same_edits() {
+    let is_on_after = |second_edit| {
+        let mut bench = Bench::demo();
+        bench.keys(&format!(":R1 = 5\ns:mark m\n:restart\n:{second_edit}\nsss"));
+        let debugger = &bench.app.session.debugger;
+        debugger.setup().mark("m").unwrap().is_on(debugger.timeline().branch())
+    };
+    assert_eq!([is_on_after("R1 = 5"), is_on_after("R1 = 6")], [true, false]);
+}
+
+#[test]
 fn help() {
     assert_snapshot!(Bench::demo().keys("?").screen());
 }
