@@ -211,7 +211,7 @@ impl<'a> Reader<'a> {
             let message = format!("the register {} cannot be part of a constant expression", quoted(name));
             Diagnostic::error("bad-expression", span, message)
                 .hint("compute with operations such as `ADD` and `INC`")
-        } else if ROUTINES.iter().any(|(routine, ..)| routine.eq_ignore_ascii_case(name))
+        } else if ROUTINES.iter().any(|entry| entry.name.eq_ignore_ascii_case(name))
             && self.expanded.routines.is_none()
         {
             let help = "for the Tiger library, put `#include <Tiger-stdlib-stack.hera>` or `<Tiger-stdlib-reg.hera>` after your code";

@@ -113,8 +113,8 @@ impl<'a> Assembler<'a, '_> {
             }
         }
         late_constants.iter().for_each(|arguments| self.define_constant(arguments));
-        for ((name, ..), index) in ROUTINES.iter().zip(0..).filter(|_| expanded.routines.is_some()) {
-            for name in [name.to_string(), name.to_uppercase()] {
+        for (entry, index) in ROUTINES.iter().zip(0..).filter(|_| expanded.routines.is_some()) {
+            for name in [entry.name.to_owned(), entry.name.to_uppercase()] {
                 self.define_built_in(&name, SymbolKind::Code, (self.next.0 + 1 + 2 * index).into());
             }
         }

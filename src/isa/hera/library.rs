@@ -42,39 +42,49 @@ pub enum Routine {
     Size, Ord, Chr, Substring, Concat, Compare, Div, Mod, Not, Malloc, Free, Exit,
 }
 
-/// Each routine's name, parameters and help.
+pub struct Entry {
+    pub name: &'static str,
+    routine: Routine,
+    parameters: &'static str,
+    help: &'static str,
+}
+
+const fn entry(name: &'static str, routine: Routine, parameters: &'static str, help: &'static str) -> Entry {
+    Entry { name, routine, parameters, help }
+}
+
 #[rustfmt::skip]
-pub const ROUTINES: [(&str, Routine, &str, &str); 23] = {
+pub const ROUTINES: [Entry; 23] = {
     use Routine::*;
     [
-        ("print", Print, "s", "Prints a string."),
-        ("println", Println, "s", "Prints a string and a newline."),
-        ("printint", PrintInt, "n", "Prints a signed number."),
-        ("printbool", PrintBool, "b", "Prints `false` for 0, and else `true`."),
-        ("putchar_ord", PutCharOrd, "c", "Prints the character with this code."),
-        ("flush", Flush, "", "Does nothing, since output is never held back."),
-        ("getchar_ord", GetCharOrd, "", "Reads a character and gives its code, or -1 at the end of input."),
-        ("getchar", GetChar, "", "Reads a character as a string, which is empty at the end of input."),
-        ("ungetchar", UngetChar, "", "Puts the last character back into the input."),
-        ("getline", GetLine, "", "Reads a line, without its newline."),
-        ("getint", GetInt, "", "Skips white space and reads a number, or gives 0 if there is none."),
-        ("size", Size, "s", "Gives a string's length."),
-        ("ord", Ord, "s", "Gives the code of a string's first character, or -1 if it is empty."),
-        ("chr", Chr, "c", "Gives a new string of the character with this code."),
-        ("substring", Substring, "s, first, n", "Gives a new string of n characters of s, counting from 0."),
-        ("concat", Concat, "a, b", "Gives a new string of a, then b."),
-        ("tstrcmp", Compare, "a, b", "Gives -1, 0 or 1 as string a is before, equal to or after b."),
-        ("div", Div, "a, b", "Gives a / b, signed and rounded towards 0."),
-        ("mod", Mod, "a, b", "Gives the remainder of `div`."),
-        ("not", Not, "b", "Gives 1 for 0, and else 0."),
-        ("malloc", Malloc, "n", "Gives the address of n new cells."),
-        ("free", Free, "address", "Does nothing."),
-        ("exit", Exit, "", "Halts the program."),
+        entry("print", Print, "s", "Prints a string."),
+        entry("println", Println, "s", "Prints a string and a newline."),
+        entry("printint", PrintInt, "n", "Prints a signed number."),
+        entry("printbool", PrintBool, "b", "Prints `false` for 0, and else `true`."),
+        entry("putchar_ord", PutCharOrd, "c", "Prints the character with this code."),
+        entry("flush", Flush, "", "Does nothing, since output is never held back."),
+        entry("getchar_ord", GetCharOrd, "", "Reads a character and gives its code, or -1 at the end of input."),
+        entry("getchar", GetChar, "", "Reads a character as a string, which is empty at the end of input."),
+        entry("ungetchar", UngetChar, "", "Puts the last character back into the input."),
+        entry("getline", GetLine, "", "Reads a line, without its newline."),
+        entry("getint", GetInt, "", "Skips white space and reads a number, or gives 0 if there is none."),
+        entry("size", Size, "s", "Gives a string's length."),
+        entry("ord", Ord, "s", "Gives the code of a string's first character, or -1 if it is empty."),
+        entry("chr", Chr, "c", "Gives a new string of the character with this code."),
+        entry("substring", Substring, "s, first, n", "Gives a new string of n characters of s, counting from 0."),
+        entry("concat", Concat, "a, b", "Gives a new string of a, then b."),
+        entry("tstrcmp", Compare, "a, b", "Gives -1, 0 or 1 as string a is before, equal to or after b."),
+        entry("div", Div, "a, b", "Gives a / b, signed and rounded towards 0."),
+        entry("mod", Mod, "a, b", "Gives the remainder of `div`."),
+        entry("not", Not, "b", "Gives 1 for 0, and else 0."),
+        entry("malloc", Malloc, "n", "Gives the address of n new cells."),
+        entry("free", Free, "address", "Does nothing."),
+        entry("exit", Exit, "", "Halts the program."),
     ]
 };
 
 pub fn docs() -> Vec<OperationDoc> {
-    let doc = |&(name, _, parameters, help): &(&'static str, Routine, &str, &str)| OperationDoc {
+    let doc = |&Entry { name, parameters, help, .. }| OperationDoc {
         name,
         form: format!("{name}({parameters})"),
         encoding: String::new(),
@@ -87,12 +97,12 @@ pub fn docs() -> Vec<OperationDoc> {
 }
 
 pub fn name(index: u16) -> &'static str {
-    ROUTINES.get(usize::from(index)).map_or("", |(name, ..)| name)
+    ROUTINES.get(usize::from(index)).map_or("", |entry| entry.name)
 }
 
 #[inline(never)]
 pub fn run<O: Observer>(cpu: Cpu<O>, index: u16, convention: Convention) -> Outcome {
-    let Some(&(name, routine, ..)) = ROUTINES.get(usize::from(index)) else { return cpu.proceed() };
+    let Some(&Entry { name, routine, .. }) = ROUTINES.get(usize::from(index)) else { return cpu.proceed() };
     Call { cpu, convention, name }.run(routine)
 }
 
