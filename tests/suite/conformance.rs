@@ -124,16 +124,6 @@ impl Trial {
         self.compare("", &self.report(&[]), &self.case["expect"]);
     }
 
-    /// The case's machine code, less the one mistake of its oracle: see the README beside the cases.
-    fn expected_code(&self) -> Vec<u32> {
-        let is_wrong = |word: u32| self.case["isa"] == "hera" && matches!(word & 0xf0ff, 0x307f | 0x30bf);
-        items(&self.case["code"])
-            .iter()
-            .map(|word| word.as_u64().unwrap() as u32)
-            .map(|word| if is_wrong(word) { word + 0x40 } else { word })
-            .collect()
-    }
-
     fn assemble(&self) {
         let [source_extension, code_extension, _] = conventions(text(&self.case["isa"]));
         let again = format!("again.{source_extension}");
@@ -155,7 +145,7 @@ impl Trial {
                     .map(|word| u32::from_str_radix(word, 16).unwrap())
                     .collect(),
             };
-            assert_eq!(words, self.expected_code(), "{} from {source}", self.case["name"]);
+            assert_eq!(json!(words), self.case["code"], "{} from {source}", self.case["name"]);
             self.sandbox.write(&again, self.sandbox.run_args(&["disassemble", &code]).out);
         }
     }
