@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::args::{CheckArgs, Common};
-use super::{Exit, Outcome, files, print, tell};
+use super::{CliResult, Exit, files, print, tell};
 use crate::command::{Line, Reply, Tone};
 use crate::debugger::{DiagnosticReport, to_json};
 use crate::isa::LoadError;
@@ -12,7 +12,7 @@ use crate::source::{Diagnostics, Sources};
 
 /// The report of programs that were not run.
 #[derive(Serialize)]
-struct Report {
+struct CheckReport {
     status: &'static str,
     diagnostics: Vec<DiagnosticReport>,
 }
@@ -22,11 +22,11 @@ fn reports(diagnostics: &Diagnostics, sources: &Sources) -> Vec<DiagnosticReport
 }
 
 pub fn error_json(error: &LoadError) -> String {
-    to_json(&Report { status: "error", diagnostics: reports(&error.diagnostics, &error.sources) }) + "\n"
+    to_json(&CheckReport { status: "error", diagnostics: reports(&error.diagnostics, &error.sources) }) + "\n"
 }
 
-pub fn check(args: &CheckArgs, common: &Common) -> Outcome {
-    let mut report = Report { status: "ok", diagnostics: Vec::new() };
+pub fn check(args: &CheckArgs, common: &Common) -> CliResult {
+    let mut report = CheckReport { status: "ok", diagnostics: Vec::new() };
     let mut exit = Exit::Success;
     for path in &args.files {
         let loaded = files::load_source(path, &args.machine);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::args::{Common, DebugArgs, DemoArgs, Scripted, SessionArgs};
 use super::files::{self, NamedFile};
-use super::{Exit, Failure, Outcome};
+use super::{CliError, CliResult, Exit};
 use crate::command::Session;
 use crate::debugger::{Debugger, Launch, Preparation};
 use crate::homework::grading::Spec;
@@ -17,11 +17,11 @@ use crate::source::Archive;
 use crate::timeline::Settings;
 use crate::tui;
 
-pub fn debug(args: DebugArgs, common: &Common) -> Outcome {
+pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
     let (path, machine) = (&args.program.file, &args.program.machine);
     let (file, mut preparation) = (NamedFile::read(path)?, files::preparation(&args.start, machine)?);
     if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
-        let case = Spec::read(spec)?.case(name).map_err(Failure::Usage)?.preparation.clone();
+        let case = Spec::read(spec)?.case(name).map_err(CliError::Usage)?.preparation.clone();
         let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
         preparation = Preparation { assignments, call: case.call, input: preparation.input.or(case.input) };
     }
@@ -34,21 +34,21 @@ pub fn debug(args: DebugArgs, common: &Common) -> Outcome {
     };
     let debugger = if file.is_recording() {
         if !preparation.assignments.is_empty() || preparation.input.is_some() || !machine.words().is_empty() {
-            return Err(Failure::Usage(
+            return Err(CliError::Usage(
                 "a recording holds its own options and input, so it takes no others".into(),
             ));
         }
         let opened =
             Progress::new()?.supervise(|supervisor| recording::open(&file.bytes, settings, supervisor));
-        opened.map_err(|cause| Failure::Message(format!("cannot open {}: {cause}", file.path.display())))?
+        opened.map_err(|cause| CliError::Message(format!("cannot open {}: {cause}", file.path.display())))?
     } else {
         let program = file.load(machine, Form::Source, &machine.options())?;
-        Debugger::new(Launch::new(program, preparation).map_err(Failure::Usage)?, settings)
+        Debugger::new(Launch::new(program, preparation).map_err(CliError::Usage)?, settings)
     };
     start(debugger, Toolbox { fixed_source }, &commands, &args.session, common)
 }
 
-pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> Outcome {
+pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> CliResult {
     let (path, bytes) = (Path::new(isa.demo.name), isa.demo.text.as_bytes().into());
     let program = isa::load(Request {
         path,
@@ -59,7 +59,7 @@ pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> Outcome {
         files: &Archive::default(),
     })?;
     let debugger = Debugger::new(
-        Launch::new(program, Preparation::default()).map_err(Failure::Message)?,
+        Launch::new(program, Preparation::default()).map_err(CliError::Message)?,
         settings(&session, false),
     );
     start(debugger, Toolbox { fixed_source: Some("stepback itself") }, &commands(&session)?, &session, common)
@@ -73,7 +73,7 @@ fn settings(args: &SessionArgs, has_input: bool) -> Settings {
     }
 }
 
-fn commands(args: &SessionArgs) -> Result<Vec<String>, Failure> {
+fn commands(args: &SessionArgs) -> Result<Vec<String>, CliError> {
     let mut commands = Vec::new();
     for scripted in &args.scripted {
         match scripted {
@@ -97,7 +97,7 @@ fn start(
     commands: &[String],
     args: &SessionArgs,
     common: &Common,
-) -> Outcome {
+) -> CliResult {
     let watches_files = toolbox.fixed_source.is_none();
     let mut session = Session::new(debugger, Box::new(toolbox));
     // When the program itself came from standard input, keys still come from the terminal.

@@ -6,20 +6,20 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::args::Cli;
-use super::{Exit, Failure, Outcome, print};
+use super::{CliError, CliResult, Exit, print};
 use crate::command::reference;
 use crate::isa::Isa;
 
-pub fn doc(isa: &Isa, operation: Option<&str>) -> Outcome {
+pub fn doc(isa: &Isa, operation: Option<&str>) -> CliResult {
     let reply = match operation {
-        Some(name) => reference::operation(isa.architecture, name).map_err(Failure::Message)?,
+        Some(name) => reference::operation(isa.architecture, name).map_err(CliError::Message)?,
         None => reference::machine(isa.architecture),
     };
     print(&reply.styled())?;
     Ok(Exit::Success)
 }
 
-pub fn completions(shell: clap_complete::Shell) -> Outcome {
+pub fn completions(shell: clap_complete::Shell) -> CliResult {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "stepback", &mut script);
     io::stdout().write_all(&script)?;
@@ -27,7 +27,7 @@ pub fn completions(shell: clap_complete::Shell) -> Outcome {
 }
 
 /// One page, with a section for each subcommand.
-pub fn man() -> Outcome {
+pub fn man() -> CliResult {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
     let (top, mut page) = (Man::new(command.clone()), Vec::new());

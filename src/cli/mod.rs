@@ -28,26 +28,26 @@ enum Exit {
 }
 
 /// Why a subcommand could not do its work.
-enum Failure {
+enum CliError {
     Usage(String),
     Message(String),
     Load(LoadError),
     Io(io::Error),
 }
 
-impl From<LoadError> for Failure {
+impl From<LoadError> for CliError {
     fn from(error: LoadError) -> Self {
         Self::Load(error)
     }
 }
 
-impl From<io::Error> for Failure {
+impl From<io::Error> for CliError {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
     }
 }
 
-type Outcome = Result<Exit, Failure>;
+type CliResult = Result<Exit, CliError>;
 
 fn print(text: &str) -> io::Result<()> {
     anstream::stdout().write_all(text.as_bytes())
@@ -77,13 +77,13 @@ pub fn main() -> ExitCode {
     };
     let (exit, message) = match outcome {
         Ok(exit) => (exit, String::new()),
-        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+        Err(CliError::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
             (Exit::Success, String::new())
         }
-        Err(Failure::Io(error)) => (Exit::Errors, Reply::error(&error.to_string()).styled()),
-        Err(Failure::Load(error)) => (Exit::Errors, error.render()),
-        Err(Failure::Message(message)) => (Exit::Errors, Reply::error(&message).styled()),
-        Err(Failure::Usage(message)) => (Exit::Usage, Reply::error(&message).styled()),
+        Err(CliError::Io(error)) => (Exit::Errors, Reply::error(&error.to_string()).styled()),
+        Err(CliError::Load(error)) => (Exit::Errors, error.render()),
+        Err(CliError::Message(message)) => (Exit::Errors, Reply::error(&message).styled()),
+        Err(CliError::Usage(message)) => (Exit::Usage, Reply::error(&message).styled()),
     };
     tell(&message);
     ExitCode::from(exit as u8)

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::args::{Common, RunArgs};
 use super::streams::Streams;
-use super::{Exit, Failure, Outcome, check, files, print, tell};
+use super::{CliError, CliResult, Exit, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
-use crate::debugger::{Launch, Report, to_json};
+use crate::debugger::{Launch, StateReport, to_json};
 use crate::homework::find_bugs;
 use crate::machine::{Address, Engine, Finding, Time};
 use crate::source::wording::count;
@@ -17,7 +17,7 @@ use crate::timeline::{InputPiece, Settings, Status, Timeline, Unattended, run_st
 const MAX_FINDINGS_SHOWN: usize = 50;
 const MAX_CELLS_SHOWN: usize = 256;
 
-pub fn run(args: &RunArgs, common: &Common) -> Outcome {
+pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     let (path, machine) = (&args.program.file, &args.program.machine);
     let loaded = files::load_source(path, machine)
         .and_then(|program| Ok((program, files::preparation(&args.start, machine)?)));
@@ -26,7 +26,7 @@ pub fn run(args: &RunArgs, common: &Common) -> Outcome {
         loaded => loaded?,
     };
     let mut engine = program.boot();
-    preparation.apply(&mut *engine).map_err(Failure::Usage)?;
+    preparation.apply(&mut *engine).map_err(CliError::Usage)?;
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
 
     let mut streams = Streams::new(args.json, preparation.input.is_none(), args.lint);
@@ -44,13 +44,15 @@ pub fn run(args: &RunArgs, common: &Common) -> Outcome {
     );
     streams.flush()?;
     let findings = match streams.transcript.take() {
-        Some(input) => {
-            lint(Launch::new(Arc::clone(&program), preparation).map_err(Failure::Usage)?, input, engine.now())
-        }
+        Some(input) => lint(
+            Launch::new(Arc::clone(&program), preparation).map_err(CliError::Usage)?,
+            input,
+            engine.now(),
+        ),
         None => Vec::new(),
     };
     if args.json {
-        let mut report = Report::new(&*engine, &status, &findings);
+        let mut report = StateReport::new(&*engine, &status, &findings);
         report.isa = None;
         streams.write(&format!("\",{}\n", &to_json(&report)[1..]))?;
         streams.flush()?;

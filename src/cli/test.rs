@@ -5,10 +5,10 @@ use std::path::Path;
 use indicatif::ProgressBar;
 
 use super::args::{Common, TestArgs};
-use super::{Exit, Outcome, files, print};
+use super::{CliResult, Exit, files, print};
 use crate::homework::grading::{Grader, Spec, Submission};
 
-pub fn test(args: &TestArgs, common: &Common) -> Outcome {
+pub fn test(args: &TestArgs, common: &Common) -> CliResult {
     let (spec, machine) = (Spec::read(&args.spec)?, &args.machine);
     let grader = Grader {
         spec: &spec,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::args::{AssembleArgs, Common, PreprocessArgs, ProgramArgs};
 use super::files::{self, NamedFile};
-use super::{Exit, Failure, Outcome, print, tell};
+use super::{CliError, CliResult, Exit, print, tell};
 use crate::isa::{self, CodeFile, Form, LoadError, MachineCode, Section};
 use crate::machine::{DebugOps, Program};
 use crate::source::wording::{printable, quoted};
@@ -26,7 +26,7 @@ fn format_of(program: &Program) -> Option<&'static MachineCode> {
 }
 
 /// The program's binary format, if all of it can be put in that.
-fn machine_code(program: &Program) -> Result<&'static MachineCode, Failure> {
+fn machine_code(program: &Program) -> Result<&'static MachineCode, CliError> {
     let mut diagnostics = Diagnostics::default();
     for &span in &program.image.native_calls {
         let message = format!(
@@ -42,21 +42,21 @@ fn machine_code(program: &Program) -> Result<&'static MachineCode, Failure> {
         return Err(LoadError { diagnostics, sources: program.sources.clone() }.into());
     }
     format_of(program).ok_or_else(|| {
-        Failure::Message(format!(
+        CliError::Message(format!(
             "{} has no machine code; `stepback preprocess` shows its instructions",
             program.architecture.title
         ))
     })
 }
 
-pub fn assemble(args: &AssembleArgs, common: &Common) -> Outcome {
+pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
     let program = load(&args.program, Form::Source)?;
     files::tell_warnings(&program, common);
     let format = machine_code(&program)?;
     let mut outputs = (format.files)(&program);
     outputs.retain(|file| if file.section == Section::Code { !args.data } else { !args.code });
     if outputs.is_empty() {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "{} keeps code and data in one file, so --data does not apply",
             program.architecture.title
         )));
@@ -77,20 +77,20 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> Outcome {
         })
     };
     if let Some(source) = targets.iter().find(is_source) {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "that would overwrite {}, which the program is read from; name another file with -o",
             source.display()
         )));
     }
     if matches!(&targets[..], [data, code] if data == code) {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "-o names the file for the code, which ends in .{}; the data goes beside it",
             format.extension
         )));
     }
     for (file, target) in outputs.iter().zip(&targets) {
         std::fs::write(target, &file.bytes)
-            .map_err(|error| Failure::Message(format!("cannot write {}: {error}", target.display())))?;
+            .map_err(|error| CliError::Message(format!("cannot write {}: {error}", target.display())))?;
         if !common.quiet {
             tell(&format!("Wrote {}\n", printable(&target.display().to_string())));
         }
@@ -108,7 +108,7 @@ fn target(file: &CodeFile, file_count: usize, format: &MachineCode, args: &Assem
     }
 }
 
-fn to_stdout(outputs: &[CodeFile]) -> Outcome {
+fn to_stdout(outputs: &[CodeFile]) -> CliResult {
     let mut stdout = std::io::stdout();
     for file in outputs {
         match std::str::from_utf8(&file.bytes).ok().filter(|text| !text.contains('\0')) {
@@ -119,7 +119,7 @@ fn to_stdout(outputs: &[CodeFile]) -> Outcome {
             ))?,
             Some(text) => print(&format!("{text}{}", if file.section == Section::Data { "\n" } else { "" }))?,
             None if stdout.is_terminal() => {
-                return Err(Failure::Usage(
+                return Err(CliError::Usage(
                     "this machine code is binary; send it to a file or a pipe".into(),
                 ));
             }
@@ -148,13 +148,13 @@ fn section(section: Section, lines: impl Iterator<Item = impl AsRef<str>>, blank
     )
 }
 
-pub fn disassemble(args: &ProgramArgs) -> Outcome {
+pub fn disassemble(args: &ProgramArgs) -> CliResult {
     let program = load(args, Form::MachineCode)?;
     print(&(machine_code(&program)?.disassemble)(&program))?;
     Ok(Exit::Success)
 }
 
-pub fn preprocess(args: &PreprocessArgs, common: &Common) -> Outcome {
+pub fn preprocess(args: &PreprocessArgs, common: &Common) -> CliResult {
     let program = load(&args.program, Form::Source)?;
     files::tell_warnings(&program, common);
     let (engine, data) = (

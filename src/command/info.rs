@@ -1,7 +1,7 @@
 //! `info` and `backtrace`.
 
 use super::{Call, Done, Line, Tone, describe, stops};
-use crate::debugger::{Report, to_json};
+use crate::debugger::{StateReport, to_json};
 use crate::machine::{Address, Place, SymbolKind};
 use crate::source::wording::{count, grouped, quoted, series};
 
@@ -132,7 +132,7 @@ fn output(call: &mut Call) -> Done {
 
 fn json(call: &mut Call) -> Done {
     let engine = call.debugger.engine();
-    let mut report = Report::new(engine, &call.debugger.timeline().status(), call.debugger.findings());
+    let mut report = StateReport::new(engine, &call.debugger.timeline().status(), call.debugger.findings());
     report.output = Some(engine.core().output.text());
     call.say(to_json(&report));
     Ok(())

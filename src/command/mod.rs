@@ -46,7 +46,7 @@ pub struct Session {
     /// The last movement, which an empty line repeats.
     repeat: Option<String>,
     /// A movement that waits for input.
-    unfinished: Option<movement::Trip>,
+    unfinished: Option<movement::Move>,
 }
 
 /// One run of a command.
@@ -54,7 +54,7 @@ struct Call<'a> {
     debugger: &'a mut Debugger,
     services: &'a mut dyn Services,
     supervisor: &'a mut dyn Supervisor,
-    unfinished: &'a mut Option<movement::Trip>,
+    unfinished: &'a mut Option<movement::Move>,
     arguments: &'a str,
     /// How the command is written, for error messages.
     usage: String,
@@ -102,7 +102,7 @@ impl Session {
     pub fn answer(&mut self, piece: InputPiece, supervisor: &mut dyn Supervisor) -> Result<Reply, String> {
         self.call("input", table::find("input")?, "", supervisor, |call| {
             call.debugger.give_input(piece)?;
-            call.unfinished.take().map_or(Ok(()), |trip| movement::travel(call, trip))
+            call.unfinished.take().map_or(Ok(()), |wanted| movement::travel(call, wanted))
         })
     }
 

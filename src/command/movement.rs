@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Call, Done, Line, Tone, describe};
-use crate::debugger::{Arrival, Debugger, Direction, Journey, Location, Mark, Movement, Reason, Trigger};
+use crate::debugger::{Arrival, Debugger, Direction, Location, Mark, MovePlan, Movement, Reason, Trigger};
 use crate::machine::Time;
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::timeline::{Interrupted, Status};
@@ -11,8 +11,8 @@ use crate::timeline::{Interrupted, Status};
 /// More output than this is summed up rather than shown.
 const MAX_OUTPUT_LINES: usize = 1000;
 
-pub enum Trip {
-    Go(Journey, Direction),
+pub enum Move {
+    Go(MovePlan, Direction),
     Seek(Time),
 }
 
@@ -31,7 +31,7 @@ impl Departure {
 }
 
 pub fn go(call: &mut Call, movement: Movement, direction: Direction) -> Done {
-    travel(call, Trip::Go(call.debugger.plan(movement), direction))
+    travel(call, Move::Go(call.debugger.plan(movement), direction))
 }
 
 pub fn counted(call: &mut Call, movement: fn(u64) -> Movement, direction: Direction) -> Done {
@@ -42,7 +42,7 @@ pub fn instructions(call: &mut Call, direction: Direction) -> Done {
     let (now, steps) = (call.debugger.now(), call.count(call.arguments, 1)?);
     travel(
         call,
-        Trip::Seek(if direction == Direction::Forward { now + steps } else { now.earlier_by(steps) }),
+        Move::Seek(if direction == Direction::Forward { now + steps } else { now.earlier_by(steps) }),
     )
 }
 
@@ -85,7 +85,7 @@ pub fn moment(call: &Call) -> Result<Arc<Mark>, String> {
 pub fn seek(call: &mut Call) -> Done {
     let mark = moment(call)?;
     if call.debugger.timeline().branch().continues(&mark.branch) {
-        return travel(call, Trip::Seek(mark.time));
+        return travel(call, Move::Seek(mark.time));
     }
     let arrived = call.debugger.seek_mark(&mark, call.supervisor);
     call.say(format!("Now on the timeline of mark {}.", mark.name));
@@ -112,22 +112,22 @@ pub fn when(call: &mut Call) -> Done {
     Ok(())
 }
 
-pub fn travel(call: &mut Call, mut trip: Trip) -> Done {
+pub fn travel(call: &mut Call, mut wanted: Move) -> Done {
     let departure = Departure::of(call.debugger);
-    let arrival = match &mut trip {
-        Trip::Go(journey, direction) => call.debugger.go(journey, *direction, call.supervisor),
-        Trip::Seek(time) => call.debugger.seek(*time, call.supervisor),
+    let arrival = match &mut wanted {
+        Move::Go(plan, direction) => call.debugger.go(plan, *direction, call.supervisor),
+        Move::Seek(time) => call.debugger.seek(*time, call.supervisor),
     };
     tell_what_passed(call, &departure);
     match &arrival {
         Arrival::Arrived(reasons) => {
             reasons.iter().for_each(|reason| call.say(explain(reason, call.debugger)))
         }
-        Arrival::RanOut if matches!(trip, Trip::Go(_, Direction::Backward)) => {
+        Arrival::RanOut if matches!(wanted, Move::Go(_, Direction::Backward)) => {
             call.say("This is the start of the program.")
         }
         Arrival::RanOut if call.debugger.timeline().status() == Status::Waiting => {
-            *call.unfinished = Some(trip)
+            *call.unfinished = Some(wanted)
         }
         Arrival::RanOut | Arrival::Interrupted => {}
     }

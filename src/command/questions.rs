@@ -2,7 +2,7 @@
 
 use super::movement::moment;
 use super::{Call, Done, Line, Tone, describe};
-use crate::debugger::{Author, Origin, Picture, Source};
+use crate::debugger::{Author, Origin, Provenance, StateCopy};
 use crate::expr::Expr;
 use crate::machine::{Engine, Place, Program, Purpose, SymbolKind};
 use crate::source::Position;
@@ -51,12 +51,12 @@ fn tell_origin(origin: &Origin, [lead, indent]: [&str; 2], program: &Program, li
     let verb = if lead.is_empty() { "is" } else { "was" };
     let line = Line::new(Tone::Faint, lead).and(Tone::Strong, &origin.name).plain(format!("{role} {verb} "));
     let line = line.and(Tone::Strong, program.value_text(origin.value));
-    let Source::Written { time, author, input, operands, unexplored } = &origin.source else {
+    let Provenance::Written { time, author, input, operands, unexplored } = &origin.source else {
         lines.push(match origin.source {
-            Source::Repeated(time) => line.plain(", from ").at(time).plain(" as above"),
-            Source::Declared => line
+            Provenance::Repeated(time) => line.plain(", from ").at(time).plain(" as above"),
+            Provenance::Declared => line
                 .plain(format!(" from the start{}", declaration(origin.place, program).unwrap_or_default())),
-            Source::Interrupted => line.and(Tone::Warning, "; the search was interrupted"),
+            Provenance::Interrupted => line.and(Tone::Warning, "; the search was interrupted"),
             _ => line.plain(", never written"),
         });
         return false;
@@ -152,9 +152,9 @@ pub fn mark(call: &mut Call) -> Done {
 
 pub fn diff(call: &mut Call) -> Done {
     let mark = moment(call)?;
-    let then = call.debugger.picture_at(&mark, call.supervisor)?;
+    let then = call.debugger.copy_state_at(&mark, call.supervisor)?;
     let engine = call.debugger.engine();
-    let (now, program) = (Picture::of(engine), engine.program());
+    let (now, program) = (StateCopy::of(engine), engine.program());
     let name =
         if mark.name.is_empty() { then.time.to_string() } else { format!("{} ({})", mark.name, then.time) };
     let differences = then.differences(&now);
@@ -183,8 +183,7 @@ pub fn diff(call: &mut Call) -> Done {
         .take_while(|(a, b)| a == b)
         .map(|(line, _)| line.len())
         .sum();
-    let [before, after] =
-        [&then, &now].map(|picture| format!("{:?}", shorten(&picture.output[common..], 60)));
+    let [before, after] = [&then, &now].map(|state| format!("{:?}", shorten(&state.output[common..], 60)));
     rows.extend(row(if common > 0 { "output, after the lines in common" } else { "output" }, before, after));
     call.reply.push(if rows.is_empty() {
         format!("Nothing differs between {name} and now.")

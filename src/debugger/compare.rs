@@ -7,7 +7,7 @@ use crate::machine::{Address, Engine, Place, Time, Value};
 use crate::timeline::{Interrupted, Supervisor};
 
 /// A copy of all that a program can see, and what it has printed.
-pub struct Picture {
+pub struct StateCopy {
     pub time: Time,
     pub pc: Address,
     pub depth: usize,
@@ -23,7 +23,7 @@ pub struct Difference {
     pub now: Option<Value>,
 }
 
-impl Picture {
+impl StateCopy {
     pub fn of(engine: &dyn Engine) -> Self {
         let places = engine
             .program()
@@ -60,12 +60,12 @@ impl Picture {
 
 impl Debugger {
     /// The machine at a mark. The debugger stays where it is.
-    pub fn picture_at(
+    pub fn copy_state_at(
         &mut self,
         mark: &Mark,
         supervisor: &mut dyn Supervisor,
-    ) -> Result<Picture, Interrupted> {
+    ) -> Result<StateCopy, Interrupted> {
         self.timeline
-            .excursion(|timeline| mark.visit(timeline, supervisor).map(|()| Picture::of(timeline.engine())))
+            .excursion(|timeline| mark.visit(timeline, supervisor).map(|()| StateCopy::of(timeline.engine())))
     }
 }

@@ -20,17 +20,17 @@ mod why;
 
 use std::sync::Arc;
 
-pub use compare::Picture;
+pub use compare::StateCopy;
 pub use history::Author;
 pub use launch::{Launch, Preparation};
 pub use location::Location;
-pub use movement::{Arrival, Direction, Journey, Movement};
-pub use report::{DiagnosticReport, Report, to_json};
+pub use movement::{Arrival, Direction, MovePlan, Movement};
+pub use report::{DiagnosticReport, StateReport, to_json};
 pub use scan::Reason;
 pub use setup::{Display, Mark, Number, Setup};
 pub use stop::{Stop, Trigger};
 pub use trace::Trace;
-pub use why::{Origin, Source};
+pub use why::{Origin, Provenance};
 
 use crate::machine::persistent::Stamp;
 use crate::machine::{Action, Engine, Finding, Program, Time};
@@ -39,8 +39,8 @@ use crate::timeline::{InputPiece, Interrupted, Settings, Supervisor, Timeline};
 pub struct Debugger {
     timeline: Timeline,
     setup: Arc<Setup>,
-    undo_stack: Vec<undo::Entry>,
-    redo_stack: Vec<undo::Entry>,
+    undo_stack: Vec<undo::UndoStep>,
+    redo_stack: Vec<undo::UndoStep>,
     /// The bug finder's last results, with the edits under which they hold.
     findings: (Stamp, Vec<Finding>),
 }

@@ -42,7 +42,7 @@ pub enum Arrival {
 }
 
 /// A movement under way. One that had to wait for input can be taken up again.
-pub struct Journey {
+pub struct MovePlan {
     movement: Movement,
     goal: Goal,
 }
@@ -66,7 +66,7 @@ impl Goal {
 }
 
 impl Debugger {
-    pub fn plan(&self, movement: Movement) -> Journey {
+    pub fn plan(&self, movement: Movement) -> MovePlan {
         let depth = self.engine().depth();
         let (remaining, depth_limit) = match movement {
             Movement::Step(count) => (count, Some(usize::MAX)),
@@ -74,7 +74,7 @@ impl Debugger {
             Movement::Finish(calls) => (calls.min(1), Some(depth.saturating_sub(calls as usize))),
             Movement::Continue | Movement::Until(_) => (1, None),
         };
-        Journey {
+        MovePlan {
             goal: Goal { remaining, depth_limit, over_calls: matches!(movement, Movement::Next(_)) },
             movement,
         }
@@ -82,7 +82,7 @@ impl Debugger {
 
     pub fn go(
         &mut self,
-        Journey { movement, goal }: &mut Journey,
+        MovePlan { movement, goal }: &mut MovePlan,
         direction: Direction,
         supervisor: &mut dyn Supervisor,
     ) -> Arrival {

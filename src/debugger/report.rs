@@ -16,7 +16,7 @@ impl<K: Serialize, V: Serialize> Serialize for Object<K, V> {
 }
 
 #[derive(Serialize)]
-pub struct Report {
+pub struct StateReport {
     /// Like `output`, it is left out by a caller that has written it already.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub isa: Option<&'static str>,
@@ -81,7 +81,7 @@ impl DiagnosticReport {
     }
 }
 
-impl Report {
+impl StateReport {
     /// The report without the output.
     pub fn new(engine: &dyn Engine, status: &Status, findings: &[Finding]) -> Self {
         let (program, core) = (engine.program(), engine.core());

@@ -1,4 +1,4 @@
-//! Unlimited undo. The branch and the setup are persistent values, so a snapshot of them is O(1).
+//! Unlimited undo. The branch and the setup are persistent values, so a point of them is O(1).
 
 use std::sync::Arc;
 
@@ -7,40 +7,40 @@ use crate::machine::{Charge, Time};
 use crate::timeline::{Branch, Interrupted, Supervisor, Timeline, Unattended};
 
 #[derive(Clone)]
-struct Snapshot {
+struct UndoPoint {
     setup: Arc<Setup>,
     branch: Branch,
     now: Time,
 }
 
-pub struct Entry {
-    snapshot: Snapshot,
+pub struct UndoStep {
+    point: UndoPoint,
     command: Box<str>,
     _charge: Charge,
 }
 
 impl Debugger {
-    fn snapshot(&self) -> Snapshot {
-        Snapshot { setup: Arc::clone(&self.setup), branch: self.timeline.branch().clone(), now: self.now() }
+    fn point(&self) -> UndoPoint {
+        UndoPoint { setup: Arc::clone(&self.setup), branch: self.timeline.branch().clone(), now: self.now() }
     }
 
-    fn is_at(&self, snapshot: &Snapshot) -> bool {
-        Arc::ptr_eq(&self.setup, &snapshot.setup)
-            && self.now() == snapshot.now
-            && self.timeline.branch().same_as(&snapshot.branch)
+    fn is_at(&self, point: &UndoPoint) -> bool {
+        Arc::ptr_eq(&self.setup, &point.setup)
+            && self.now() == point.now
+            && self.timeline.branch().same_as(&point.branch)
     }
 
-    fn entry(&self, snapshot: Snapshot, command: Box<str>) -> Entry {
-        Entry {
-            snapshot,
-            _charge: self.engine().core().ledger.charge(size_of::<Entry>() + command.len()),
+    fn undo_step(&self, point: UndoPoint, command: Box<str>) -> UndoStep {
+        UndoStep {
+            point,
+            _charge: self.engine().core().ledger.charge(size_of::<UndoStep>() + command.len()),
             command,
         }
     }
 
     fn restore(
         &mut self,
-        Snapshot { setup, branch, now }: Snapshot,
+        UndoPoint { setup, branch, now }: UndoPoint,
         supervisor: &mut dyn Supervisor,
     ) -> Result<(), Interrupted> {
         self.adopt(setup);
@@ -63,13 +63,13 @@ impl Debugger {
         command: &str,
         run: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        let before = self.snapshot();
+        let before = self.point();
         let result = run(self);
         if self.is_at(&before) {
             return result;
         }
         if result.is_ok() {
-            self.undo_stack.push(self.entry(before, command.into()));
+            self.undo_stack.push(self.undo_step(before, command.into()));
             self.redo_stack.clear();
         } else {
             let _ = self.restore(before, &mut Unattended);
@@ -88,14 +88,14 @@ impl Debugger {
 
     /// Returns the command that was taken back, if there was one.
     pub fn undo(&mut self, supervisor: &mut dyn Supervisor) -> Option<(Box<str>, Result<(), Interrupted>)> {
-        let Entry { snapshot, command, .. } = self.undo_stack.pop()?;
-        self.redo_stack.push(self.entry(self.snapshot(), command.clone()));
-        Some((command, self.restore(snapshot, supervisor)))
+        let UndoStep { point, command, .. } = self.undo_stack.pop()?;
+        self.redo_stack.push(self.undo_step(self.point(), command.clone()));
+        Some((command, self.restore(point, supervisor)))
     }
 
     pub fn redo(&mut self, supervisor: &mut dyn Supervisor) -> Option<(Box<str>, Result<(), Interrupted>)> {
-        let Entry { snapshot, command, .. } = self.redo_stack.pop()?;
-        self.undo_stack.push(self.entry(self.snapshot(), command.clone()));
-        Some((command, self.restore(snapshot, supervisor)))
+        let UndoStep { point, command, .. } = self.redo_stack.pop()?;
+        self.undo_stack.push(self.undo_step(self.point(), command.clone()));
+        Some((command, self.restore(point, supervisor)))
     }
 }

@@ -19,10 +19,10 @@ pub struct Origin {
     pub name: String,
     pub value: Value,
     pub purpose: Purpose,
-    pub source: Source,
+    pub source: Provenance,
 }
 
-pub enum Source {
+pub enum Provenance {
     Written {
         time: Time,
         author: Author,
@@ -85,16 +85,16 @@ impl Inquiry<'_> {
             name,
             value: operand.value,
             purpose: operand.purpose,
-            source: source.unwrap_or(Source::Interrupted),
+            source: source.unwrap_or(Provenance::Interrupted),
         }
     }
 
-    fn source(&mut self, place: Place, at: Time, depth: usize) -> Result<Source, Interrupted> {
+    fn source(&mut self, place: Place, at: Time, depth: usize) -> Result<Provenance, Interrupted> {
         let program = std::sync::Arc::clone(self.timeline.engine().program());
         let trace = match self.last_write(place, at)? {
             LastWrite::Instruction(time) => Trace::around(time, at, self.timeline, self.supervisor)?,
             LastWrite::Edit { time, before_start } => {
-                return Ok(Source::Written {
+                return Ok(Provenance::Written {
                     time,
                     author: Author::Edit { before_start },
                     input: false,
@@ -114,7 +114,7 @@ impl Inquiry<'_> {
                         .iter()
                         .any(|&(register, _)| Place::Register(register) == place),
                 };
-                return Ok(if declared { Source::Declared } else { Source::NeverWritten });
+                return Ok(if declared { Provenance::Declared } else { Provenance::NeverWritten });
             }
         };
         let ingredients = trace.ingredients(place);
@@ -123,14 +123,14 @@ impl Inquiry<'_> {
         let depth = if is_shift { depth } else { depth - 1 };
         let explores = depth > 0 && self.explained.len() < MAX_OPERATIONS;
         if explores && !ingredients.operands.is_empty() && !self.explained.insert((trace.time, place)) {
-            return Ok(Source::Repeated(trace.time));
+            return Ok(Provenance::Repeated(trace.time));
         }
         let explored = ingredients.operands.iter().take(if explores { MAX_OPERANDS } else { 0 });
         let name = |operand: &Operand| program.place_name(operand.place, trace.operand_counts.0);
         let operands: Vec<Origin> =
             explored.map(|operand| self.origin(name(operand), *operand, trace.time, depth)).collect();
         let unexplored = ingredients.operands.len() - operands.len();
-        Ok(Source::Written {
+        Ok(Provenance::Written {
             time: trace.time,
             author: Author::of(&trace),
             input: ingredients.input,

@@ -14,12 +14,12 @@ pub struct Needs {
 }
 
 /// Cheap to make, since a watch may fail at every step.
-struct Failure<'a> {
+struct EvalError<'a> {
     node: &'a Node,
-    cause: Cause,
+    cause: Obstacle,
 }
 
-enum Cause {
+enum Obstacle {
     NoCell(Value),
     NoSlot,
     Arithmetic(&'static str),
@@ -35,7 +35,7 @@ impl Evaluator<'_> {
         self.needs.as_deref_mut().map(note);
     }
 
-    fn place<'n>(&mut self, node: &'n Node) -> Result<Option<Place>, Failure<'n>> {
+    fn place<'n>(&mut self, node: &'n Node) -> Result<Option<Place>, EvalError<'n>> {
         Ok(Some(match &node.kind {
             Kind::Register(register) => Place::Register(*register),
             Kind::Cell(address) => {
@@ -43,21 +43,21 @@ impl Evaluator<'_> {
                 let address = u32::try_from(number)
                     .ok()
                     .filter(|&address| address < self.engine.program().image.memory_size);
-                Place::Cell(Address(address.ok_or(Failure { node, cause: Cause::NoCell(number) })?))
+                Place::Cell(Address(address.ok_or(EvalError { node, cause: Obstacle::NoCell(number) })?))
             }
             Kind::Slot(index) => {
                 self.need(|needs| needs.every_step = true);
                 let from_top = usize::try_from(self.value(index)?).ok();
                 let slot =
                     from_top.and_then(|from_top| self.engine.operand_count().checked_sub(from_top + 1));
-                Place::Slot(slot.ok_or(Failure { node, cause: Cause::NoSlot })? as u32)
+                Place::Slot(slot.ok_or(EvalError { node, cause: Obstacle::NoSlot })? as u32)
             }
             _ => return Ok(None),
         }))
     }
 
-    fn value<'n>(&mut self, node: &'n Node) -> Result<Value, Failure<'n>> {
-        let arithmetic = |message| Failure { node, cause: Cause::Arithmetic(message) };
+    fn value<'n>(&mut self, node: &'n Node) -> Result<Value, EvalError<'n>> {
+        let arithmetic = |message| EvalError { node, cause: Obstacle::Arithmetic(message) };
         let engine = self.engine;
         let word = || engine.program().architecture.word;
         match &node.kind {
@@ -139,14 +139,14 @@ impl Expr {
         })
     }
 
-    fn explain(&self, failure: Failure, engine: &dyn Engine) -> ExprError {
+    fn explain(&self, failure: EvalError, engine: &dyn Engine) -> ExprError {
         let message = match failure.cause {
-            Cause::NoCell(address) => format!(
+            Obstacle::NoCell(address) => format!(
                 "there is no cell {address}: addresses go from 0 to {}",
                 engine.program().image.memory_size - 1
             ),
-            Cause::NoSlot => format!("the stack holds {}", count(engine.operand_count(), "value")),
-            Cause::Arithmetic(message) => message.to_owned(),
+            Obstacle::NoSlot => format!("the stack holds {}", count(engine.operand_count(), "value")),
+            Obstacle::Arithmetic(message) => message.to_owned(),
         };
         self.error(&failure.node.at, message)
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::calls::CallStack;
 use super::state::State;
 use super::{
-    Address, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place, Purpose,
-    Register, Sequel, Time,
+    Address, Afterwards, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place,
+    Purpose, Register, Time,
 };
 
 /// Keeps a program that goes wrong everywhere from hoarding warnings.
@@ -151,7 +151,7 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
 
     #[inline(always)]
     pub fn halt(&self) -> Outcome {
-        Ok(Flow::new(self.pc, Sequel::Halt))
+        Ok(Flow::new(self.pc, Afterwards::Halt))
     }
 
     #[inline(always)]

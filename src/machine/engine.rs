@@ -4,10 +4,10 @@ use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::state::{Core, State};
-use super::tripwire::Sentry;
+use super::tripwire::TripwireObserver;
 use super::{
-    Address, Blocked, Check, Cpu, Devices, Event, Flow, Frame, Journal, Machine, Observer, Place, Program,
-    Sequel, Snapshot, Time, Tripwire, Value, Word, Write,
+    Address, Afterwards, Blocked, Check, Cpu, Devices, Event, Flow, Frame, Journal, Machine, Observer, Place,
+    Program, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -123,11 +123,13 @@ fn hot_loop<M: Machine, O: Observer>(
     state: &mut State<M>,
     until: Time,
     observer: &mut O,
-) -> Result<Sequel, Box<Blocked>> {
+) -> Result<Afterwards, Box<Blocked>> {
     let mut cpu = Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer };
     cpu.state.core.visits.enter(cpu.pc);
     let ending = loop {
-        let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else { break Ok(Sequel::Proceed) };
+        let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
+            break Ok(Afterwards::Proceed);
+        };
         cpu.observer.begin(cpu.pc);
         match machine.execute(instruction.borrow(), &mut cpu) {
             Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
@@ -137,7 +139,7 @@ fn hot_loop<M: Machine, O: Observer>(
                 cpu.state.core.visits.enter(cpu.pc);
                 if !flow.is_jump() {
                     cpu.left -= 1;
-                    break Ok(flow.sequel());
+                    break Ok(flow.afterwards());
                 }
             }
             Err(blocked) => {
@@ -147,7 +149,7 @@ fn hot_loop<M: Machine, O: Observer>(
         }
         cpu.left -= 1;
         if cpu.left == 0 || cpu.observer.wants_pause(cpu.pc) {
-            break Ok(Sequel::Proceed);
+            break Ok(Afterwards::Proceed);
         }
     };
     cpu.state.core.visits.leave(cpu.pc);
@@ -160,24 +162,26 @@ impl<M: Machine> Running<M> {
         let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
         let ending = hot_loop(&*self.machine, &mut self.state, until, observer);
         let (mut pc, now) = (self.state.core.pc, self.state.core.now);
-        if now > self.state.devices.alarm() && ending.as_ref().is_ok_and(|&sequel| sequel != Sequel::Halt) {
+        if now > self.state.devices.alarm()
+            && ending.as_ref().is_ok_and(|&afterwards| afterwards != Afterwards::Halt)
+        {
             pc = self.machine.tick(pc, Cpu::for_one_step(&mut self.state, observer, now.earlier_by(1)));
         }
         self.move_to(pc);
-        self.state.core.halted |= ending == Ok(Sequel::Halt);
+        self.state.core.halted |= ending == Ok(Afterwards::Halt);
         let cause = match ending {
-            Ok(Sequel::Proceed | Sequel::Halt) => Cause::Ordinary,
-            Ok(Sequel::Costly) => Cause::Costly,
-            Ok(Sequel::Break) => Cause::Break,
+            Ok(Afterwards::Proceed | Afterwards::Halt) => Cause::Ordinary,
+            Ok(Afterwards::Costly) => Cause::Costly,
+            Ok(Afterwards::Break) => Cause::Break,
             Err(blocked) => Cause::Blocked(*blocked),
         };
         Pause { cause, culprit: None }
     }
 
     fn run_guarded(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
-        let mut sentry = Sentry::new(wire);
-        let cause = self.run_plain(until, &mut sentry).cause;
-        Pause { cause, culprit: sentry.culprit() }
+        let mut observer = TripwireObserver::new(wire);
+        let cause = self.run_plain(until, &mut observer).cause;
+        Pause { cause, culprit: observer.culprit() }
     }
 
     fn move_to(&mut self, pc: Address) {

@@ -7,7 +7,7 @@ pub type Outcome = Result<Flow, Box<Blocked>>;
 
 /// What the engine does after an instruction that leads to an address of its choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sequel {
+pub enum Afterwards {
     Proceed = 1,
     /// It printed, did other work of unbounded cost, or set a device's alarm, so the slice ends.
     Costly,
@@ -16,7 +16,7 @@ pub enum Sequel {
     Halt,
 }
 
-/// Where a completed instruction leads: on in a straight line, or to an address with a [`Sequel`].
+/// Where a completed instruction leads: on in a straight line, or to an address with a [`Afterwards`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Flow(u64);
 
@@ -25,18 +25,18 @@ impl Flow {
     pub const ONWARD: Self = Self(0);
 
     #[inline(always)]
-    pub fn new(next: Address, sequel: Sequel) -> Self {
-        Self(u64::from(next.0) | (sequel as u64) << 32)
+    pub fn new(next: Address, afterwards: Afterwards) -> Self {
+        Self(u64::from(next.0) | (afterwards as u64) << 32)
     }
 
     #[inline(always)]
     pub fn to(next: Address) -> Self {
-        Self::new(next, Sequel::Proceed)
+        Self::new(next, Afterwards::Proceed)
     }
 
     #[inline(always)]
     pub fn costly(next: Address) -> Self {
-        Self::new(next, Sequel::Costly)
+        Self::new(next, Afterwards::Costly)
     }
 
     /// Where an instruction at `pc` leads.
@@ -46,18 +46,18 @@ impl Flow {
     }
 
     #[inline(always)]
-    pub fn sequel(self) -> Sequel {
+    pub fn afterwards(self) -> Afterwards {
         match self.0 >> 32 {
-            0 | 1 => Sequel::Proceed,
-            2 => Sequel::Costly,
-            3 => Sequel::Break,
-            _ => Sequel::Halt,
+            0 | 1 => Afterwards::Proceed,
+            2 => Afterwards::Costly,
+            3 => Afterwards::Break,
+            _ => Afterwards::Halt,
         }
     }
 
     /// Whether it is a plain jump.
     #[inline(always)]
     pub(super) fn is_jump(self) -> bool {
-        self.0 >> 32 == Sequel::Proceed as u64
+        self.0 >> 32 == Afterwards::Proceed as u64
     }
 }

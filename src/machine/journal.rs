@@ -112,10 +112,10 @@ impl Observer for Journal {
 pub trait Check {
     /// Calls `report` with a finding's code and a way to word it. Most reports repeat an earlier
     /// one and are never worded.
-    fn inspect(&mut self, step: Step, program: &super::Program, report: &mut Report);
+    fn inspect(&mut self, step: Step, program: &super::Program, report: &mut RaiseFinding);
 
     /// The user wrote this place.
     fn edited(&mut self, _write: Write) {}
 }
 
-pub type Report<'a> = dyn FnMut(&'static str, &dyn Fn() -> String) + 'a;
+pub type RaiseFinding<'a> = dyn FnMut(&'static str, &dyn Fn() -> String) + 'a;

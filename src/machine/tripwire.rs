@@ -116,13 +116,13 @@ impl Observer for Addresses<'_> {
 }
 
 /// A whole tripwire during one slice.
-pub(super) struct Sentry<'a> {
+pub(super) struct TripwireObserver<'a> {
     wire: &'a mut Tripwire,
     current: Address,
     tripped: bool,
 }
 
-impl<'a> Sentry<'a> {
+impl<'a> TripwireObserver<'a> {
     pub fn new(wire: &'a mut Tripwire) -> Self {
         Self { wire, current: Address(0), tripped: false }
     }
@@ -133,7 +133,7 @@ impl<'a> Sentry<'a> {
     }
 }
 
-impl Observer for Sentry<'_> {
+impl Observer for TripwireObserver<'_> {
     #[inline(always)]
     fn begin(&mut self, pc: Address) {
         self.current = pc;

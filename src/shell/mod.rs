@@ -18,20 +18,20 @@ use crate::timeline::InputPiece;
 
 /// What came of a command.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum Turn {
     Succeeded,
     Failed,
     Quit,
 }
 
-fn show(result: Result<Reply, String>) -> io::Result<Outcome> {
+fn show(result: Result<Reply, String>) -> io::Result<Turn> {
     match result {
         Ok(reply) => {
             anstream::stdout().write_all(reply.styled().as_bytes())?;
-            Ok(if reply.quit { Outcome::Quit } else { Outcome::Succeeded })
+            Ok(if reply.quit { Turn::Quit } else { Turn::Succeeded })
         }
         Err(message) => {
-            anstream::stderr().write_all(Reply::error(&message).styled().as_bytes()).map(|()| Outcome::Failed)
+            anstream::stderr().write_all(Reply::error(&message).styled().as_bytes()).map(|()| Turn::Failed)
         }
     }
 }
@@ -41,9 +41,9 @@ pub fn run_batch(session: &mut Session, commands: &[String], progress: &mut Prog
     let mut all_succeeded = true;
     for command in commands {
         match show(progress.supervise(|supervisor| session.execute(command, supervisor)))? {
-            Outcome::Succeeded => {}
-            Outcome::Failed => all_succeeded = false,
-            Outcome::Quit => break,
+            Turn::Succeeded => {}
+            Turn::Failed => all_succeeded = false,
+            Turn::Quit => break,
         }
     }
     Ok(all_succeeded)
@@ -94,7 +94,7 @@ pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) 
             }
             Err(error) => return Err(io::Error::other(error)),
         };
-        if show(result)? == Outcome::Quit {
+        if show(result)? == Turn::Quit {
             return Ok(());
         }
     }

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::command::Session;
-use crate::debugger::{Debugger, Launch, Preparation, Report, to_json};
+use crate::debugger::{Debugger, Launch, Preparation, StateReport, to_json};
 use crate::homework::Toolbox;
 use crate::isa::{self, Form, Isa, LoadError, Request};
 use crate::machine::{Engine, Options, Program, Time};
@@ -108,7 +108,7 @@ pub fn session(program: Arc<Program>, input: Option<&str>, settings: Settings) -
 /// The whole state as text.
 pub fn state(engine: &dyn Engine) -> String {
     let mut report =
-        Report::new(engine, if engine.core().halted { &Status::Halted } else { &Status::Running }, &[]);
+        StateReport::new(engine, if engine.core().halted { &Status::Halted } else { &Status::Running }, &[]);
     report.output = Some(engine.core().output.text());
     let (counts, code) = (engine.core().visits.counts(), &engine.program().image.code);
     format!(

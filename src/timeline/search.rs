@@ -32,7 +32,7 @@ impl Windows {
 }
 
 /// Something that changed the state.
-pub enum Entry<'a> {
+pub enum Happening<'a> {
     Step(Step<'a>),
     Edit(&'a Edit),
 }
@@ -43,14 +43,14 @@ impl Timeline {
         &mut self,
         end: Time,
         supervisor: &mut dyn Supervisor,
-        read: &mut dyn FnMut(Entry),
+        read: &mut dyn FnMut(Happening),
     ) -> Result<(), Interrupted> {
         self.seek(Time::START, supervisor)?;
         let (mut journal, mut told, mut stuck) = (Journal::default(), 0, false);
         loop {
             (told..self.applied)
                 .filter_map(|index| self.branch.edits.get(index))
-                .for_each(|edit| read(Entry::Edit(edit)));
+                .for_each(|edit| read(Happening::Edit(edit)));
             told = self.applied;
             if stuck || self.now() >= end {
                 return Ok(());
@@ -59,7 +59,7 @@ impl Timeline {
             stuck = self
                 .advance(end.min(self.now() + JOURNAL_SLICE), Probe::Journal(&mut journal), supervisor)?
                 .stuck;
-            journal.steps().for_each(|step| read(Entry::Step(step)));
+            journal.steps().for_each(|step| read(Happening::Step(step)));
         }
     }
 }

@@ -11,9 +11,9 @@ use rustyline::history::FileHistory;
 
 use super::Message;
 use super::busy::{Busy, Inbox};
-use super::glimpses::{Baseline, Glimpses};
+use super::facts::{Baseline, ReplayFacts};
 use super::popup::Popup;
-use super::prompt::{Prompt, Purpose};
+use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
 use super::watcher::{FileWatcher, changed_file};
@@ -39,7 +39,7 @@ pub struct App<B: Backend> {
     pub session: Session,
     pub terminal: Terminal<B>,
     pub view: View,
-    pub glimpses: Glimpses,
+    pub facts: ReplayFacts,
     pub watcher: Option<FileWatcher>,
     pub history: FileHistory,
     pub last_answer: Option<Popup>,
@@ -51,7 +51,7 @@ pub struct App<B: Backend> {
     pub leave: Option<Leave>,
     inbox: Inbox,
     next_beat: Instant,
-    /// Whether a command has run since the glimpses were taken, and what it moved away from.
+    /// Whether a command has run since the facts were taken, and what it moved away from.
     stale: Option<Option<Baseline>>,
 }
 
@@ -62,13 +62,13 @@ impl<B: Backend> App<B> {
         let mut view = View::new(program, colours);
         view.output.replies = load_warnings(program);
         let inbox = Inbox { receiver, held: Default::default(), current: None };
-        let (glimpses, last_search) = Default::default();
+        let (facts, last_search) = Default::default();
         let (history, next_beat, stale) = (history::load(), Instant::now(), Some(Some(baseline)));
         Self {
             session,
             terminal,
             view,
-            glimpses,
+            facts,
             watcher: None,
             history,
             last_answer: None,
@@ -159,12 +159,12 @@ impl<B: Backend> App<B> {
         }
     }
 
-    /// Brings the glimpses and the panes up to date with the commands that have run.
+    /// Brings the facts and the panes up to date with the commands that have run.
     pub fn catch_up(&mut self) {
         if let Some(baseline) = self.stale.take() {
-            self.glimpses.refresh(&mut self.session.debugger, baseline.as_ref());
+            self.facts.refresh(&mut self.session.debugger, baseline.as_ref());
             if baseline.is_some() {
-                self.view.follow(&Scene::of(&self.session.debugger, &self.glimpses));
+                self.view.follow(&Scene::of(&self.session.debugger, &self.facts));
             }
         }
     }
@@ -173,8 +173,8 @@ impl<B: Backend> App<B> {
         let failed = |error: B::Error| io::Error::other(error.to_string());
         self.catch_up();
         let columns = self.terminal.size().map_err(failed)?.width.saturating_sub(2);
-        self.glimpses.refresh_depths(&mut self.session.debugger, columns.into());
-        let scene = Scene::of(&self.session.debugger, &self.glimpses);
+        self.facts.refresh_depths(&mut self.session.debugger, columns.into());
+        let scene = Scene::of(&self.session.debugger, &self.facts);
         self.terminal.draw(|frame| self.view.draw(frame, &scene)).map(drop).map_err(failed)
     }
 
@@ -212,7 +212,7 @@ impl<B: Backend> App<B> {
         let program = self.session.debugger.program();
         let is_new_program = !Arc::ptr_eq(program, &setup.launch.program);
         if is_new_program {
-            (self.view, self.glimpses) = (View::new(program, self.view.colours), Glimpses::default());
+            (self.view, self.facts) = (View::new(program, self.view.colours), ReplayFacts::default());
             self.view.output.replies = load_warnings(program);
             self.watcher.iter_mut().for_each(|watcher| watcher.watch(program));
         }
@@ -221,7 +221,7 @@ impl<B: Backend> App<B> {
         let succeeded = result.is_ok();
         self.show(title, result.unwrap_or_else(|message| Reply::error(&message)));
         if self.session.wants_input() && self.view.popup.is_none() {
-            self.view.prompt = Some(Prompt::new(Purpose::ProgramInput, "> ", ""));
+            self.view.prompt = Some(Prompt::new(PromptKind::ProgramInput, "> ", ""));
         }
         succeeded
     }

@@ -9,8 +9,8 @@ use ratatui::Terminal;
 use ratatui::backend::Backend;
 
 use super::Message;
-use super::glimpses::Glimpses;
-use super::keys::{self, Action};
+use super::facts::ReplayFacts;
+use super::keys::{self, KeyAction};
 use super::scene::Scene;
 use super::view::View;
 use crate::debugger::Setup;
@@ -50,9 +50,9 @@ impl Inbox {
                 matches!(held, Message::Terminal(Event::Key(_))) && Some(held) != self.current.as_ref()
             });
             let leaves = matches!(message, Message::Terminate | Message::Suspend)
-                || action == Some(Action::Suspend)
-                || action == Some(Action::Quit) && !is_typing;
-            if leaves || action == Some(Action::Cancel) {
+                || action == Some(KeyAction::Suspend)
+                || action == Some(KeyAction::Quit) && !is_typing;
+            if leaves || action == Some(KeyAction::Cancel) {
                 self.held = leaves.then_some(message).into_iter().collect();
                 return Err(Interrupted);
             }
@@ -70,7 +70,7 @@ impl<B: Backend> Supervisor for Busy<'_, B> {
         let frame_is_due = self.last_frame.elapsed() >= FRAME_INTERVAL;
         self.inbox.sort_arrivals(frame_is_due)?;
         if frame_is_due && std::sync::Arc::ptr_eq(engine.program(), &self.setup.launch.program) {
-            let glimpses = &Glimpses::in_passing(engine);
+            let facts = &ReplayFacts::in_passing(engine);
             let scene = Scene {
                 engine,
                 setup: self.setup,
@@ -78,7 +78,7 @@ impl<B: Backend> Supervisor for Busy<'_, B> {
                 status: Status::Running,
                 end,
                 findings: &[],
-                glimpses,
+                facts,
                 busy: true,
             };
             self.view.follow(&scene);

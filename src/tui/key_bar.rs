@@ -2,19 +2,20 @@
 
 use ratatui::text::Line;
 
-use super::keys::{self, Action};
+use super::keys::{self, KeyAction};
 use super::text::span;
 use super::theme;
 
-const FIRST: [(Action, &str); 2] = [(Action::Command("step"), "step"), (Action::Command("back"), "back")];
-const LAST: [(Action, &str); 4] = [
-    (Action::CycleFocus(1), "pane"),
-    (Action::Prompt, "command"),
-    (Action::Help, "help"),
-    (Action::Quit, "quit"),
+const FIRST: [(KeyAction, &str); 2] =
+    [(KeyAction::Command("step"), "step"), (KeyAction::Command("back"), "back")];
+const LAST: [(KeyAction, &str); 4] = [
+    (KeyAction::CycleFocus(1), "pane"),
+    (KeyAction::Prompt, "command"),
+    (KeyAction::Help, "help"),
+    (KeyAction::Quit, "quit"),
 ];
 
-pub fn hints<'a>(hints: impl IntoIterator<Item = &'a (Action, &'a str)>) -> Line<'static> {
+pub fn hints<'a>(hints: impl IntoIterator<Item = &'a (KeyAction, &'a str)>) -> Line<'static> {
     named(hints.into_iter().map(|&(action, label)| (keys::name(action), label)))
 }
 
@@ -28,9 +29,10 @@ pub fn named<'a>(hints: impl IntoIterator<Item = (String, &'a str)>) -> Line<'st
 }
 
 /// Stepping and help are always on offer, and as many of a pane's own hints as there is room for.
-pub fn for_pane(own: &[(Action, &str)], width: usize) -> Line<'static> {
+pub fn for_pane(own: &[(KeyAction, &str)], width: usize) -> Line<'static> {
     const MOST_NEEDED: usize = 4;
-    let line = |count: usize, last: &[(Action, &str)]| hints(FIRST.iter().chain(&own[..count]).chain(last));
+    let line =
+        |count: usize, last: &[(KeyAction, &str)]| hints(FIRST.iter().chain(&own[..count]).chain(last));
     let (needed, essentials) = (own.len().min(MOST_NEEDED), &LAST[2..]);
     let roomy = (needed..=own.len()).rev().map(|count| line(count, &LAST));
     let tight = (0..=needed)

@@ -5,11 +5,11 @@ use crossterm::event::KeyCode::{
 };
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use self::Action::*;
+use self::KeyAction::*;
 use super::layout::PaneId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
+pub enum KeyAction {
     Command(&'static str),
     /// Moves along the timeline by this many notches.
     Scrub(i64),
@@ -44,10 +44,10 @@ pub enum Action {
 pub struct Binding {
     pub label: &'static str,
     pub help: &'static str,
-    keys: &'static [(KeyCode, Action)],
+    keys: &'static [(KeyCode, KeyAction)],
 }
 
-const fn bind(label: &'static str, help: &'static str, keys: &'static [(KeyCode, Action)]) -> Binding {
+const fn bind(label: &'static str, help: &'static str, keys: &'static [(KeyCode, KeyAction)]) -> Binding {
     Binding { label, help, keys }
 }
 
@@ -106,7 +106,7 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
     ]),
 ];
 
-fn pairs() -> impl Iterator<Item = (KeyCode, Action)> {
+fn pairs() -> impl Iterator<Item = (KeyCode, KeyAction)> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter()).flat_map(|binding| binding.keys.iter().copied())
 }
 
@@ -121,12 +121,12 @@ pub fn code(key: KeyEvent) -> KeyCode {
     }
 }
 
-pub fn action(key: KeyEvent) -> Option<Action> {
+pub fn action(key: KeyEvent) -> Option<KeyAction> {
     pairs().find(|(known, _)| *known == code(key)).map(|(_, action)| action)
 }
 
 /// The first key that does something, as the bottom line shows it.
-pub fn name(action: Action) -> String {
+pub fn name(action: KeyAction) -> String {
     match pairs().find(|(_, known)| *known == action).map(|(key, _)| key) {
         Some(Right) => "→".into(),
         Some(Left) => "←".into(),
@@ -142,7 +142,7 @@ pub fn in_markdown() -> String {
     let row = |binding: &Binding| format!("| `{}` | {} |\n", binding.label.replace(' ', "` `"), binding.help);
     let section = |(title, bindings): &(&str, &[Binding])| {
         format!(
-            "### {title}\n\n| Keys | Action |\n|---|---|\n{}",
+            "### {title}\n\n| Keys | KeyAction |\n|---|---|\n{}",
             bindings.iter().map(row).collect::<String>()
         )
     };

@@ -3,7 +3,7 @@
 mod actions;
 mod app;
 mod busy;
-mod glimpses;
+mod facts;
 mod grid;
 mod highlight;
 mod key_bar;

@@ -5,7 +5,7 @@ use ratatui::layout::{Margin, Position, Rect};
 use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 
-use super::keys::{Action, GROUPS};
+use super::keys::{GROUPS, KeyAction};
 use super::text::{self, span};
 use super::{key_bar, theme};
 use crate::command::{self, Tone};
@@ -104,11 +104,15 @@ impl Popup {
     }
 
     pub fn hints(&self) -> Line<'static> {
-        let close = (Action::Cancel, "close");
+        let close = (KeyAction::Cancel, "close");
         if self.leads_somewhere() {
-            key_bar::hints(&[(Action::Move(1), "select"), (Action::Choose, "travel to that moment"), close])
+            key_bar::hints(&[
+                (KeyAction::Move(1), "select"),
+                (KeyAction::Choose, "travel to that moment"),
+                close,
+            ])
         } else {
-            key_bar::hints(&[(Action::Move(1), "scroll"), close])
+            key_bar::hints(&[(KeyAction::Move(1), "scroll"), close])
         }
     }
 

@@ -17,7 +17,7 @@ use crate::source::wording::stand_in;
 
 /// What is done with the line.
 #[derive(Clone, PartialEq, Eq)]
-pub enum Purpose {
+pub enum PromptKind {
     /// It is run after this start, which may be empty.
     Command(String),
     Search,
@@ -26,7 +26,7 @@ pub enum Purpose {
 }
 
 pub struct Prompt {
-    pub purpose: Purpose,
+    pub kind: PromptKind,
     label: String,
     /// What Enter alone means.
     default: String,
@@ -37,9 +37,9 @@ pub struct Prompt {
 }
 
 impl Prompt {
-    pub fn new(purpose: Purpose, label: impl Into<String>, default: impl Into<String>) -> Self {
+    pub fn new(kind: PromptKind, label: impl Into<String>, default: impl Into<String>) -> Self {
         Self {
-            purpose,
+            kind,
             label: label.into(),
             default: default.into(),
             input: Input::default(),
@@ -51,7 +51,7 @@ impl Prompt {
     /// Asks for the rest of a command.
     pub fn for_command(start: impl Into<String>, default: impl Into<String>) -> Self {
         let start = start.into();
-        Self::new(Purpose::Command(start.clone()), start, default)
+        Self::new(PromptKind::Command(start.clone()), start, default)
     }
 
     pub fn text(&self) -> &str {
@@ -66,8 +66,8 @@ impl Prompt {
 
     pub fn edit(&mut self, key: KeyEvent, history: &FileHistory, setup: &Setup) {
         self.candidates.clear();
-        match (key.code, &self.purpose) {
-            (KeyCode::Up | KeyCode::Down, Purpose::Command(start)) if start.is_empty() => {
+        match (key.code, &self.kind) {
+            (KeyCode::Up | KeyCode::Down, PromptKind::Command(start)) if start.is_empty() => {
                 self.recalled = self
                     .recalled
                     .saturating_add_signed(if key.code == KeyCode::Up { 1 } else { -1 })
@@ -75,8 +75,8 @@ impl Prompt {
                 self.input = Input::default();
                 self.paste(history.iter().nth(history.len() - self.recalled).map_or("", String::as_str));
             }
-            (KeyCode::Tab, Purpose::Command(start)) => self.complete(&start.clone(), setup),
-            (KeyCode::Tab, Purpose::GoTo) => self.complete("x ", setup),
+            (KeyCode::Tab, PromptKind::Command(start)) => self.complete(&start.clone(), setup),
+            (KeyCode::Tab, PromptKind::GoTo) => self.complete("x ", setup),
             (KeyCode::Tab, _) => {}
             (KeyCode::Right, _) if self.input.value().is_empty() => self.paste(&self.default.clone()),
             _ => drop(self.input.handle_event(&Event::Key(key))),

@@ -1,6 +1,6 @@
 //! All that a frame is drawn from.
 
-use super::glimpses::Glimpses;
+use super::facts::ReplayFacts;
 use crate::debugger::{Debugger, Setup};
 use crate::machine::{Address, Engine, Finding, Program, Time};
 use crate::timeline::{Branch, Status};
@@ -13,13 +13,13 @@ pub struct Scene<'a> {
     /// The furthest time recorded.
     pub end: Time,
     pub findings: &'a [Finding],
-    pub glimpses: &'a Glimpses,
+    pub facts: &'a ReplayFacts,
     /// Whether a command is still at work.
     pub busy: bool,
 }
 
 impl<'a> Scene<'a> {
-    pub fn of(debugger: &'a Debugger, glimpses: &'a Glimpses) -> Self {
+    pub fn of(debugger: &'a Debugger, facts: &'a ReplayFacts) -> Self {
         let (timeline, findings) = (debugger.timeline(), debugger.findings());
         let branch = timeline.branch();
         Self {
@@ -29,7 +29,7 @@ impl<'a> Scene<'a> {
             status: timeline.status(),
             end: branch.end,
             findings,
-            glimpses,
+            facts,
             busy: false,
         }
     }

@@ -34,7 +34,7 @@ pub fn draw(area: Rect, buffer: &mut Buffer, scene: &Scene) {
         (u128::from(time.min(scene.end).0) * u128::from(last) / u128::from(scene.end.0)) as usize
     };
     let (present, depths) =
-        (column(scene.engine.now()), if scene.busy { &[] } else { &scene.glimpses.depths[..] });
+        (column(scene.engine.now()), if scene.busy { &[] } else { &scene.facts.depths[..] });
     // Shallow calls stay low, so that one level does not fill the bar.
     let deepest = depths.iter().copied().max().unwrap_or(0).max(3) as u64;
     let bar = |x: usize| {

@@ -7,11 +7,11 @@ use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, Clear, Widget};
 
-use super::keys::Action;
+use super::keys::KeyAction;
 use super::layout::{self, Areas, Demands, MIN_SIZE, PaneId};
-use super::panes::{Calls, Memory, Output, Pane, Registers, Source, Watches};
+use super::panes::{CallsPane, MemoryPane, OutputPane, Pane, RegistersPane, SourcePane, WatchesPane};
 use super::popup::Popup;
-use super::prompt::{Prompt, Purpose};
+use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::text::{self, span};
 use super::{key_bar, theme, timeline_bar};
@@ -19,12 +19,12 @@ use crate::command::describe;
 use crate::machine::Program;
 
 pub struct View {
-    pub source: Source,
-    registers: Registers,
-    pub memory: Memory,
-    calls: Calls,
-    watches: Watches,
-    pub output: Output,
+    pub source: SourcePane,
+    registers: RegistersPane,
+    pub memory: MemoryPane,
+    calls: CallsPane,
+    watches: WatchesPane,
+    pub output: OutputPane,
     pub focus: PaneId,
     pub zoomed: bool,
     pub popup: Option<Popup>,
@@ -41,7 +41,7 @@ pub struct View {
 impl View {
     pub fn new(program: &Program, colours: bool) -> Self {
         let (source, registers, calls, watches, output, areas) = Default::default();
-        let (memory, focus) = (Memory::new(program), PaneId::Source);
+        let (memory, focus) = (MemoryPane::new(program), PaneId::Source);
         Self {
             source,
             registers,
@@ -88,12 +88,12 @@ impl View {
                 .enumerate()
                 .for_each(|(row, line)| text::put(frame.buffer_mut(), screen, row, line));
         }
-        let types_input = self.prompt.as_ref().is_some_and(|prompt| prompt.purpose == Purpose::ProgramInput);
+        let types_input = self.prompt.as_ref().is_some_and(|prompt| prompt.kind == PromptKind::ProgramInput);
         let zoomed = (self.zoomed && !types_input).then_some(self.focus);
         self.areas = layout::arrange(
             screen,
             Demands {
-                register_rows: Registers::rows_wanted(scene),
+                register_rows: RegistersPane::rows_wanted(scene),
                 has_calls: scene.program().architecture.has_calls,
                 zoomed,
             },
@@ -156,7 +156,7 @@ impl View {
             _ if scene.busy => notice(
                 describe::progress(scene.engine.now(), scene.end),
                 theme::WARNING,
-                key_bar::hints(&[(Action::Cancel, "interrupt")]),
+                key_bar::hints(&[(KeyAction::Cancel, "interrupt")]),
             ),
             _ if types_input => key_bar::named(
                 [("Enter", "send the line"), ("Ctrl-D", "end the input"), ("Esc", "not now")]
@@ -165,9 +165,9 @@ impl View {
             (Some(popup), ..) => popup.hints(),
             (_, Some(speed), _) => {
                 let hints = key_bar::hints(&[
-                    (Action::Play, "pause"),
-                    (Action::Speed(1), "faster"),
-                    (Action::Speed(-1), "slower"),
+                    (KeyAction::Play, "pause"),
+                    (KeyAction::Speed(1), "faster"),
+                    (KeyAction::Speed(-1), "slower"),
                 ]);
                 notice(
                     format!("Playing, {} a second", crate::source::wording::count(speed, "step")),
@@ -178,7 +178,7 @@ impl View {
             (_, _, Some(name)) => notice(
                 format!("{name} has changed."),
                 theme::WARNING,
-                key_bar::hints(&[(Action::Command("reload"), "reload"), (Action::Cancel, "not now")]),
+                key_bar::hints(&[(KeyAction::Command("reload"), "reload"), (KeyAction::Cancel, "not now")]),
             ),
             _ => key_bar::for_pane(self.pane(self.focus).hints(), self.areas.key_bar.width.into()),
         }

@@ -1,6 +1,6 @@
 use super::model::{INPUT, Model, Run};
 use super::travel::random_edit;
-use crate::debugger::{Author, Origin, Source};
+use crate::debugger::{Author, Origin, Provenance};
 use crate::expr::Expr;
 use crate::isa;
 use crate::machine::{Event, Place, Purpose, Write};
@@ -46,9 +46,9 @@ fn verify(origin: &Origin, at: usize, run: &Run) {
     let deeds = deeds(run, at);
     let last = deeds.iter().rev().find(|deed| !deed.writes_to(origin.place).is_empty());
     match (&origin.source, last) {
-        (Source::Declared | Source::NeverWritten, None) => {}
-        (Source::Repeated(time), Some(deed)) => assert_eq!(time.0, deed.time as u64),
-        (Source::Written { time, author, operands, unexplored, .. }, Some(deed)) => {
+        (Provenance::Declared | Provenance::NeverWritten, None) => {}
+        (Provenance::Repeated(time), Some(deed)) => assert_eq!(time.0, deed.time as u64),
+        (Provenance::Written { time, author, operands, unexplored, .. }, Some(deed)) => {
             assert_eq!((time.0, matches!(author, Author::Edit { .. })), (deed.time as u64, deed.is_edit));
             assert_eq!(deed.writes_to(origin.place).last().unwrap().new, origin.value);
             let reads = deed.events.iter().filter_map(|event| match *event {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Number;
 
 use super::spec::Case;
-use super::{Failure, Spec, Submission};
+use super::{CaseFailure, Spec, Submission};
 use crate::command::{Line, Reply, Tone};
 use crate::debugger::to_json;
 use crate::source::wording::{count, printable};
@@ -24,14 +24,14 @@ pub enum Format {
 pub type DebugCommand<'a> = &'a dyn Fn(&Path, &str) -> String;
 
 /// One case of one submission.
-struct Outcome<'a> {
+struct GradedCase<'a> {
     case: &'a Case,
-    failure: Option<&'a Failure>,
+    failure: Option<&'a CaseFailure>,
     /// The failure with the way into the debugger, or nothing for a pass.
     message: String,
 }
 
-impl Outcome<'_> {
+impl GradedCase<'_> {
     fn score(&self) -> f64 {
         if self.failure.is_none() { self.case.points } else { 0.0 }
     }
@@ -40,16 +40,16 @@ impl Outcome<'_> {
 struct Graded<'a> {
     name: String,
     loaded: bool,
-    outcomes: Vec<Outcome<'a>>,
+    cases: Vec<GradedCase<'a>>,
 }
 
 impl Graded<'_> {
     fn score(&self) -> f64 {
-        self.outcomes.iter().map(Outcome::score).sum()
+        self.cases.iter().map(GradedCase::score).sum()
     }
 
     fn max_score(&self) -> f64 {
-        self.outcomes.iter().map(|outcome| outcome.case.points).sum()
+        self.cases.iter().map(|graded_case| graded_case.case.points).sum()
     }
 }
 
@@ -74,27 +74,27 @@ impl Format {
 }
 
 fn graded<'a>(spec: &'a Spec, submission: &'a Submission, debug_command: DebugCommand) -> Graded<'a> {
-    let outcome = |(case, failure): (&'a Case, &'a Option<Failure>)| {
+    let graded_case = |(case, failure): (&'a Case, &'a Option<CaseFailure>)| {
         let message = match failure {
-            Some(Failure { message, started: true }) => {
+            Some(CaseFailure { message, started: true }) => {
                 format!("{message}\nTo debug: {}", debug_command(&submission.file, &case.name))
             }
-            Some(Failure { message, .. }) => message.clone(),
+            Some(CaseFailure { message, .. }) => message.clone(),
             None => String::new(),
         };
-        Outcome { case, failure: failure.as_ref(), message }
+        GradedCase { case, failure: failure.as_ref(), message }
     };
     Graded {
         name: submission.file.display().to_string(),
         loaded: submission.loaded,
-        outcomes: spec.cases.iter().zip(&submission.failures).map(outcome).collect(),
+        cases: spec.cases.iter().zip(&submission.failures).map(graded_case).collect(),
     }
 }
 
 fn text(graded: &[Graded]) -> Reply {
     let mut reply = Reply::default();
     let is_perfect =
-        |submission: &Graded| submission.outcomes.iter().all(|outcome| outcome.failure.is_none());
+        |submission: &Graded| submission.cases.iter().all(|graded_case| graded_case.failure.is_none());
     for submission in graded {
         let score = format!("{}/{}", points(submission.score()), points(submission.max_score()));
         reply.push(
@@ -102,8 +102,8 @@ fn text(graded: &[Graded]) -> Reply {
                 .plain("  ")
                 .and(if is_perfect(submission) { Tone::Good } else { Tone::Error }, score),
         );
-        for Outcome { case, failure, message } in
-            submission.outcomes.iter().take(if submission.loaded { usize::MAX } else { 1 })
+        for GradedCase { case, failure, message } in
+            submission.cases.iter().take(if submission.loaded { usize::MAX } else { 1 })
         {
             let verdict = if failure.is_some() {
                 Line::new(Tone::Error, "  FAIL")
@@ -148,12 +148,12 @@ fn json(graded: &[Graded]) -> String {
         score: points(submission.score()),
         max_score: points(submission.max_score()),
         cases: submission
-            .outcomes
+            .cases
             .iter()
-            .map(|outcome| CaseResult {
-                name: &outcome.case.name,
-                passed: outcome.failure.is_none(),
-                message: &outcome.message,
+            .map(|graded_case| CaseResult {
+                name: &graded_case.case.name,
+                passed: graded_case.failure.is_none(),
+                message: &graded_case.message,
             })
             .collect(),
     });
@@ -172,14 +172,14 @@ fn junit(graded: &[Graded]) -> String {
     let mut report = Report::new("stepback");
     for submission in graded {
         let mut suite = TestSuite::new(clean(&submission.name));
-        for outcome in &submission.outcomes {
-            let mut status = outcome.failure.map_or_else(TestCaseStatus::success, |_| {
+        for graded_case in &submission.cases {
+            let mut status = graded_case.failure.map_or_else(TestCaseStatus::success, |_| {
                 TestCaseStatus::non_success(NonSuccessKind::Failure)
             });
             status
-                .set_message(clean(outcome.message.lines().next().unwrap_or_default()))
-                .set_description(clean(&outcome.message));
-            let mut case = TestCase::new(clean(&outcome.case.name), status);
+                .set_message(clean(graded_case.message.lines().next().unwrap_or_default()))
+                .set_description(clean(&graded_case.message));
+            let mut case = TestCase::new(clean(&graded_case.case.name), status);
             case.set_classname(clean(&submission.name));
             suite.add_test_case(case);
         }
@@ -189,19 +189,19 @@ fn junit(graded: &[Graded]) -> String {
 }
 
 fn gradescope(graded: &[Graded]) -> String {
-    let test = |submission: &Graded, outcome: &Outcome| {
+    let test = |submission: &Graded, graded_case: &GradedCase| {
         serde_json::json!({
-            "name": if graded.len() == 1 { outcome.case.name.clone() } else { format!("{}: {}", submission.name, outcome.case.name) },
-            "score": points(outcome.score()),
-            "max_score": points(outcome.case.points),
-            "status": if outcome.failure.is_none() { "passed" } else { "failed" },
-            "output": outcome.message,
+            "name": if graded.len() == 1 { graded_case.case.name.clone() } else { format!("{}: {}", submission.name, graded_case.case.name) },
+            "score": points(graded_case.score()),
+            "max_score": points(graded_case.case.points),
+            "status": if graded_case.failure.is_none() { "passed" } else { "failed" },
+            "output": graded_case.message,
             "output_format": "text",
         })
     };
     let tests: Vec<_> = graded
         .iter()
-        .flat_map(|submission| submission.outcomes.iter().map(|outcome| test(submission, outcome)))
+        .flat_map(|submission| submission.cases.iter().map(|graded_case| test(submission, graded_case)))
         .collect();
     to_json(&serde_json::json!({ "score": points(graded.iter().map(Graded::score).sum()), "tests": tests }))
 }

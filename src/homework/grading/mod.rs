@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub use format::Format;
 use rayon::prelude::*;
 pub use spec::Spec;
-use trial::Failure;
+use trial::CaseFailure;
 
 use crate::isa::{self, Form, Isa, LoadError, Request};
 use crate::machine::Options;
@@ -32,7 +32,7 @@ pub struct Submission {
     /// Whether the file loaded. If not, every case fails with the same message.
     pub loaded: bool,
     /// For each case of the spec, why it failed.
-    pub failures: Vec<Option<Failure>>,
+    pub failures: Vec<Option<CaseFailure>>,
 }
 
 impl Submission {
@@ -74,7 +74,7 @@ impl Grader<'_> {
                 self.spec.cases.iter().map(attempt).collect()
             }
             Err(error) => {
-                vec![Some(Failure { message: summary(error), started: false }); self.spec.cases.len()]
+                vec![Some(CaseFailure { message: summary(error), started: false }); self.spec.cases.len()]
             }
         };
         Submission { file: path.to_owned(), loaded: program.is_ok(), failures }

@@ -54,19 +54,19 @@ impl Host for Bench {
 }
 
 #[derive(Clone)]
-pub struct Failure {
+pub struct CaseFailure {
     pub message: String,
     /// Whether the program got to start, so that the debugger has something to show.
     pub started: bool,
 }
 
 /// Runs a case on a machine at its start.
-pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), Failure> {
+pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), CaseFailure> {
     let assignments = [assignments, &case.preparation.assignments].concat();
     Preparation { assignments, call: case.preparation.call.clone(), input: None }
         .apply(engine)
-        .map_err(|message| Failure { message, started: false })?;
-    run(engine, case).map_err(|message| Failure { message, started: true })
+        .map_err(|message| CaseFailure { message, started: false })?;
+    run(engine, case).map_err(|message| CaseFailure { message, started: true })
 }
 
 fn run(engine: &mut dyn Engine, case: &Case) -> Result<(), String> {

@@ -12,7 +12,7 @@ use stack_balance::StackBalance;
 use unwritten::Unwritten;
 
 use crate::machine::{Action, Address, Check, CodeStore, Event, Finding, Step, Time};
-use crate::timeline::{Entry, Interrupted, Supervisor, Timeline};
+use crate::timeline::{Happening, Interrupted, Supervisor, Timeline};
 
 /// Replays from the start to `end`. Gives each kind of finding once a source line, in order of time.
 pub fn find_bugs(
@@ -27,8 +27,8 @@ pub fn find_bugs(
         others.push(Box::new(OverwrittenCode));
     }
     let (mut findings, mut reported, mut last_call) = (Vec::new(), HashSet::new(), Address::default());
-    timeline.narrate(end, supervisor, &mut |entry| match entry {
-        Entry::Step(step) => {
+    timeline.narrate(end, supervisor, &mut |happening| match happening {
+        Happening::Step(step) => {
             // A finding inside a library routine belongs to the line that called it.
             let pc = if program.listing.is_library(step.pc) { last_call } else { step.pc };
             last_call = if step.events.iter().any(|event| matches!(event, Event::Call(_))) {
@@ -45,7 +45,7 @@ pub fn find_bugs(
             balance.inspect(step, &program, &mut report);
             others.iter_mut().for_each(|check| check.inspect(step, &program, &mut report));
         }
-        Entry::Edit(edit) => {
+        Happening::Edit(edit) => {
             for &write in &edit.writes {
                 unwritten.edited(write);
                 balance.edited(write);

@@ -1,11 +1,11 @@
 //! `code-overwritten`: a store lands on an instruction.
 
-use crate::machine::{Check, Place, Program, Report, Step};
+use crate::machine::{Check, Place, Program, RaiseFinding, Step};
 
 pub struct OverwrittenCode;
 
 impl Check for OverwrittenCode {
-    fn inspect(&mut self, step: Step, program: &Program, report: &mut Report) {
+    fn inspect(&mut self, step: Step, program: &Program, report: &mut RaiseFinding) {
         for write in step.writes() {
             if let Place::Cell(address) = write.place
                 && program.image.code.contains(&address)

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::machine::{Address, Check, Event, Place, Program, Report, Step, Value, Write};
+use crate::machine::{Address, Check, Event, Place, Program, RaiseFinding, Step, Value, Write};
 
 /// Only the newest calls are followed, which bounds memory in an endless recursion.
 const MAX_CALLS: usize = 1 << 16;
@@ -31,7 +31,7 @@ impl StackBalance {
 }
 
 impl Check for StackBalance {
-    fn inspect(&mut self, step: Step, program: &Program, report: &mut Report) {
+    fn inspect(&mut self, step: Step, program: &Program, report: &mut RaiseFinding) {
         let mut returned = None;
         for event in step.events {
             match *event {

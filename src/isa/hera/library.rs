@@ -42,49 +42,54 @@ pub enum Routine {
     Size, Ord, Chr, Substring, Concat, Compare, Div, Mod, Not, Malloc, Free, Exit,
 }
 
-pub struct Entry {
+pub struct RoutineRow {
     pub name: &'static str,
     routine: Routine,
     parameters: &'static str,
     help: &'static str,
 }
 
-const fn entry(name: &'static str, routine: Routine, parameters: &'static str, help: &'static str) -> Entry {
-    Entry { name, routine, parameters, help }
+const fn row(
+    name: &'static str,
+    routine: Routine,
+    parameters: &'static str,
+    help: &'static str,
+) -> RoutineRow {
+    RoutineRow { name, routine, parameters, help }
 }
 
 #[rustfmt::skip]
-pub const ROUTINES: [Entry; 23] = {
+pub const ROUTINES: [RoutineRow; 23] = {
     use Routine::*;
     [
-        entry("print", Print, "s", "Prints a string."),
-        entry("println", Println, "s", "Prints a string and a newline."),
-        entry("printint", PrintInt, "n", "Prints a signed number."),
-        entry("printbool", PrintBool, "b", "Prints `false` for 0, and else `true`."),
-        entry("putchar_ord", PutCharOrd, "c", "Prints the character with this code."),
-        entry("flush", Flush, "", "Does nothing, since output is never held back."),
-        entry("getchar_ord", GetCharOrd, "", "Reads a character and gives its code, or -1 at the end of input."),
-        entry("getchar", GetChar, "", "Reads a character as a string, which is empty at the end of input."),
-        entry("ungetchar", UngetChar, "", "Puts the last character back into the input."),
-        entry("getline", GetLine, "", "Reads a line, without its newline."),
-        entry("getint", GetInt, "", "Skips white space and reads a number, or gives 0 if there is none."),
-        entry("size", Size, "s", "Gives a string's length."),
-        entry("ord", Ord, "s", "Gives the code of a string's first character, or -1 if it is empty."),
-        entry("chr", Chr, "c", "Gives a new string of the character with this code."),
-        entry("substring", Substring, "s, first, n", "Gives a new string of n characters of s, counting from 0."),
-        entry("concat", Concat, "a, b", "Gives a new string of a, then b."),
-        entry("tstrcmp", Compare, "a, b", "Gives -1, 0 or 1 as string a is before, equal to or after b."),
-        entry("div", Div, "a, b", "Gives a / b, signed and rounded towards 0."),
-        entry("mod", Mod, "a, b", "Gives the remainder of `div`."),
-        entry("not", Not, "b", "Gives 1 for 0, and else 0."),
-        entry("malloc", Malloc, "n", "Gives the address of n new cells."),
-        entry("free", Free, "address", "Does nothing."),
-        entry("exit", Exit, "", "Halts the program."),
+        row("print", Print, "s", "Prints a string."),
+        row("println", Println, "s", "Prints a string and a newline."),
+        row("printint", PrintInt, "n", "Prints a signed number."),
+        row("printbool", PrintBool, "b", "Prints `false` for 0, and else `true`."),
+        row("putchar_ord", PutCharOrd, "c", "Prints the character with this code."),
+        row("flush", Flush, "", "Does nothing, since output is never held back."),
+        row("getchar_ord", GetCharOrd, "", "Reads a character and gives its code, or -1 at the end of input."),
+        row("getchar", GetChar, "", "Reads a character as a string, which is empty at the end of input."),
+        row("ungetchar", UngetChar, "", "Puts the last character back into the input."),
+        row("getline", GetLine, "", "Reads a line, without its newline."),
+        row("getint", GetInt, "", "Skips white space and reads a number, or gives 0 if there is none."),
+        row("size", Size, "s", "Gives a string's length."),
+        row("ord", Ord, "s", "Gives the code of a string's first character, or -1 if it is empty."),
+        row("chr", Chr, "c", "Gives a new string of the character with this code."),
+        row("substring", Substring, "s, first, n", "Gives a new string of n characters of s, counting from 0."),
+        row("concat", Concat, "a, b", "Gives a new string of a, then b."),
+        row("tstrcmp", Compare, "a, b", "Gives -1, 0 or 1 as string a is before, equal to or after b."),
+        row("div", Div, "a, b", "Gives a / b, signed and rounded towards 0."),
+        row("mod", Mod, "a, b", "Gives the remainder of `div`."),
+        row("not", Not, "b", "Gives 1 for 0, and else 0."),
+        row("malloc", Malloc, "n", "Gives the address of n new cells."),
+        row("free", Free, "address", "Does nothing."),
+        row("exit", Exit, "", "Halts the program."),
     ]
 };
 
 pub fn docs() -> Vec<OperationDoc> {
-    let doc = |&Entry { name, parameters, help, .. }| OperationDoc {
+    let doc = |&RoutineRow { name, parameters, help, .. }| OperationDoc {
         name,
         form: format!("{name}({parameters})"),
         encoding: String::new(),
@@ -97,16 +102,18 @@ pub fn docs() -> Vec<OperationDoc> {
 }
 
 pub fn name(index: u16) -> &'static str {
-    ROUTINES.get(usize::from(index)).map_or("", |entry| entry.name)
+    ROUTINES.get(usize::from(index)).map_or("", |row| row.name)
 }
 
 #[inline(never)]
 pub fn run<O: Observer>(cpu: Cpu<O>, index: u16, convention: Convention) -> Outcome {
-    let Some(&Entry { name, routine, .. }) = ROUTINES.get(usize::from(index)) else { return cpu.proceed() };
-    Call { cpu, convention, name }.run(routine)
+    let Some(&RoutineRow { name, routine, .. }) = ROUTINES.get(usize::from(index)) else {
+        return cpu.proceed();
+    };
+    RoutineCall { cpu, convention, name }.run(routine)
 }
 
-struct Call<'a, O> {
+struct RoutineCall<'a, O> {
     cpu: Cpu<'a, O>,
     convention: Convention,
     name: &'static str,
@@ -119,7 +126,7 @@ struct Characters {
     len: u16,
 }
 
-impl<O: Observer> Call<'_, O> {
+impl<O: Observer> RoutineCall<'_, O> {
     fn run(&mut self, routine: Routine) -> Outcome {
         let result = match routine {
             Routine::Print | Routine::Println => {

@@ -4,7 +4,9 @@ use super::encoding::Decoded;
 use super::machine::Hera;
 use super::table::Op;
 use super::{CARRY, OVERFLOW, PC_RET, R0, RT, SIGN, ZERO};
-use crate::machine::{Address, Check, Event, Place, Program, Purpose, Register, Report, Step, Value, Write};
+use crate::machine::{
+    Address, Check, Event, Place, Program, Purpose, RaiseFinding, Register, Step, Value, Write,
+};
 
 /// Only the newest calls are followed, which bounds memory in an endless recursion.
 const MAX_CALLS: usize = 1 << 17;
@@ -71,7 +73,7 @@ impl<'a> Checks<'a> {
         Decoded { op, a, b, .. }: Decoded,
         step: Step,
         program: &Program,
-        report: &mut Report,
+        report: &mut RaiseFinding,
     ) {
         let carry = step.events.iter().find_map(|event| match *event {
             Event::Read { place: Place::Register(CARRY), value, .. } => Some(value != 0),
@@ -122,7 +124,7 @@ impl<'a> Checks<'a> {
         }
     }
 
-    fn follow_scratch(&mut self, op: Op, step: Step, program: &Program, report: &mut Report) {
+    fn follow_scratch(&mut self, op: Op, step: Step, program: &Program, report: &mut RaiseFinding) {
         let scratch = self.machine.scratch.get(step.pc.index()).copied().flatten();
         let before = self.pc_ret;
         for event in step.events {
@@ -182,7 +184,7 @@ fn lost_message(register: Register, by: Address, program: &Program) -> String {
 }
 
 impl Check for Checks<'_> {
-    fn inspect(&mut self, step: Step, program: &Program, report: &mut Report) {
+    fn inspect(&mut self, step: Step, program: &Program, report: &mut RaiseFinding) {
         if let Some(&instruction) = self.machine.code.get(step.pc.index()) {
             self.follow_carry(instruction, step, program, report);
             self.follow_scratch(instruction.op, step, program, report);

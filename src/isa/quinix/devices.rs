@@ -3,7 +3,7 @@
 use super::machine::Cpu;
 use super::{ORIGIN, interrupts};
 use crate::machine::Purpose::Output;
-use crate::machine::{Address, Blocked, Devices, Flow, Observer, Outcome, Segment, Sequel, Time};
+use crate::machine::{Address, Afterwards, Blocked, Devices, Flow, Observer, Outcome, Segment, Time};
 
 const DIRECTORY: Address = Address(0x200);
 const TIMER: Address = Address(0x300);
@@ -127,7 +127,7 @@ pub fn store<O: Observer>(mut cpu: Cpu<O>, cell: Address, value: u32) -> Outcome
         timers.alarm = now;
         return Ok(Flow::costly(cpu.pc + 1));
     }
-    if (cell, value) == (BREAK, 1) { Ok(Flow::new(cpu.pc + 1, Sequel::Break)) } else { cpu.proceed() }
+    if (cell, value) == (BREAK, 1) { Ok(Flow::new(cpu.pc + 1, Afterwards::Break)) } else { cpu.proceed() }
 }
 
 fn write<O: Observer>(mut cpu: Cpu<O>) -> Outcome {

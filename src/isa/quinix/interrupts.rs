@@ -3,7 +3,7 @@
 use super::REGISTERS;
 use super::machine::Cpu;
 use crate::machine::Purpose::{Data, Decision};
-use crate::machine::{Address, Blocked, FaultKind, Flow, Observer, Outcome, Register, Sequel};
+use crate::machine::{Address, Afterwards, Blocked, FaultKind, Flow, Observer, Outcome, Register};
 
 const ENABLED: Address = Address(0);
 const TABLE_POINTER: Address = Address(1);
@@ -70,7 +70,7 @@ pub fn software<O: Observer>(mut cpu: Cpu<O>, number: u32) -> Outcome {
     let (next, highest) = (cpu.pc + 1, cpu.memory().get(HIGHEST));
     match handler(&cpu, number) {
         _ if number == RETURN => restore(cpu),
-        None if number == BREAK => Ok(Flow::new(next, Sequel::Break)),
+        None if number == BREAK => Ok(Flow::new(next, Afterwards::Break)),
         _ if !is_enabled(&cpu) => cpu.proceed(),
         _ if number > highest => Err(FaultKind::InvalidInterrupt.because(format!(
             "there is no interrupt {number}: cell 0x44 says that the highest is {highest}"

@@ -8,10 +8,10 @@ use crossterm::event::{Event, KeyEventKind};
 use ratatui::backend::Backend;
 
 use super::app::{App, Leave, SPEEDS};
-use super::keys::{self, Action};
+use super::keys::{self, KeyAction};
 use super::layout::PaneId;
 use super::popup::Popup;
-use super::prompt::{Prompt, Purpose};
+use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
 use crate::command::Reply;
@@ -36,7 +36,7 @@ impl<B: Backend> App<B> {
 
     fn with_scene<T>(&mut self, work: impl FnOnce(&mut View, &Scene) -> T) -> T {
         self.catch_up();
-        work(&mut self.view, &Scene::of(&self.session.debugger, &self.glimpses))
+        work(&mut self.view, &Scene::of(&self.session.debugger, &self.facts))
     }
 
     fn complain(&mut self, result: Result<(), String>) {
@@ -44,9 +44,12 @@ impl<B: Backend> App<B> {
             result.err().map(|message| Reply::error(&message).lines).unwrap_or_default();
     }
 
-    fn act(&mut self, action: Action) {
+    fn act(&mut self, action: KeyAction) {
         let was_playing = self.view.playing.is_some();
-        if !matches!(action, Action::Speed(_) | Action::Focus(_) | Action::CycleFocus(_) | Action::Zoom) {
+        if !matches!(
+            action,
+            KeyAction::Speed(_) | KeyAction::Focus(_) | KeyAction::CycleFocus(_) | KeyAction::Zoom
+        ) {
             (self.view.playing, self.gesture) = (None, None);
         }
         if self.act_in_popup(action) {
@@ -54,56 +57,59 @@ impl<B: Backend> App<B> {
         }
         let focus = self.view.focus;
         match action {
-            Action::Command(command) => drop(self.run_command(command)),
-            Action::Scrub(notches) => {
+            KeyAction::Command(command) => drop(self.run_command(command)),
+            KeyAction::Scrub(notches) => {
                 let (now, end) = (self.session.debugger.now(), self.session.debugger.timeline().branch().end);
                 let notch = end.0.div_ceil(SCRUB_NOTCHES);
                 self.scrub_to(if notches < 0 { now.earlier_by(notch) } else { end.min(now + notch) });
             }
-            Action::Play if was_playing => {}
-            Action::Play => {
+            KeyAction::Play if was_playing => {}
+            KeyAction::Play => {
                 (self.view.playing, self.gesture) =
                     (Some(SPEEDS[self.speed]), Some(self.session.debugger.undo_depth()));
                 self.play_one_step();
             }
-            Action::Speed(change) => {
+            KeyAction::Speed(change) => {
                 self.speed = self.speed.saturating_add_signed(change).min(SPEEDS.len() - 1);
                 self.view.playing = self.view.playing.map(|_| SPEEDS[self.speed]);
             }
-            Action::CycleFocus(step) => {
+            KeyAction::CycleFocus(step) => {
                 let panes: Vec<PaneId> = PaneId::ALL.into_iter().filter(|&pane| self.has(pane)).collect();
                 let index = panes.iter().position(|&pane| pane == focus).unwrap_or(0) + panes.len();
                 self.focus(panes[index.saturating_add_signed(step) % panes.len()]);
             }
-            Action::Focus(pane) => self.focus(pane),
-            Action::Zoom => self.view.zoomed = !self.view.zoomed,
-            Action::Disassembly => self.with_scene(|view, scene| view.source.toggle_disassembly(scene)),
-            Action::Move(rows) => self.move_in(focus, rows),
-            Action::Page(pages) => {
+            KeyAction::Focus(pane) => self.focus(pane),
+            KeyAction::Zoom => self.view.zoomed = !self.view.zoomed,
+            KeyAction::Disassembly => self.with_scene(|view, scene| view.source.toggle_disassembly(scene)),
+            KeyAction::Move(rows) => self.move_in(focus, rows),
+            KeyAction::Page(pages) => {
                 let rows = pages * self.view.pane(focus).page() as isize;
                 self.move_in(focus, rows);
             }
-            Action::Search => {
-                self.view.prompt = Some(Prompt::new(Purpose::Search, "search for ", self.last_search.clone()))
+            KeyAction::Search => {
+                self.view.prompt =
+                    Some(Prompt::new(PromptKind::Search, "search for ", self.last_search.clone()))
             }
-            Action::GoTo => {
+            KeyAction::GoTo => {
                 self.view.prompt = Some(Prompt::new(
-                    Purpose::GoTo,
+                    PromptKind::GoTo,
                     if focus == PaneId::Memory { "go to address " } else { "go to line or label " },
                     "",
                 ))
             }
-            Action::Prompt => self.view.prompt = Some(Prompt::new(Purpose::Command(String::new()), ":", "")),
-            Action::Evaluate => self.view.prompt = Some(Prompt::for_command("print ", "")),
-            Action::LastAnswer => self.view.popup = self.last_answer.take(),
-            Action::Help => self.view.popup = Some(Popup::help(self.view.areas.frame.width)),
-            Action::Cancel => {
+            KeyAction::Prompt => {
+                self.view.prompt = Some(Prompt::new(PromptKind::Command(String::new()), ":", ""))
+            }
+            KeyAction::Evaluate => self.view.prompt = Some(Prompt::for_command("print ", "")),
+            KeyAction::LastAnswer => self.view.popup = self.last_answer.take(),
+            KeyAction::Help => self.view.popup = Some(Popup::help(self.view.areas.frame.width)),
+            KeyAction::Cancel => {
                 (self.view.zoomed, self.view.changed_file) = (false, None);
                 self.view.output.replies.clear();
                 self.view.memory.follow_writes();
             }
-            Action::Suspend => self.leave = Some(Leave::Suspend),
-            Action::Quit => self.leave = Some(Leave::Quit),
+            KeyAction::Suspend => self.leave = Some(Leave::Suspend),
+            KeyAction::Quit => self.leave = Some(Leave::Quit),
             _ => {
                 let selection = self.with_scene(|view, scene| view.pane(focus).selection(scene));
                 self.act_on(selection, action);
@@ -112,15 +118,18 @@ impl<B: Backend> App<B> {
     }
 
     /// Whether the popup has dealt with it. Any other key closes the popup and then does its work.
-    fn act_in_popup(&mut self, action: Action) -> bool {
+    fn act_in_popup(&mut self, action: KeyAction) -> bool {
         let Some(popup) = &mut self.view.popup else { return false };
         match (action, popup.destination()) {
-            (Action::Move(rows), _) => popup.move_by(rows),
-            (Action::Page(pages), _) => popup.move_by(pages * popup.page() as isize),
-            (Action::Choose, Some(time)) => drop(self.run_command(&format!("seek {}", time.0))),
+            (KeyAction::Move(rows), _) => popup.move_by(rows),
+            (KeyAction::Page(pages), _) => popup.move_by(pages * popup.page() as isize),
+            (KeyAction::Choose, Some(time)) => drop(self.run_command(&format!("seek {}", time.0))),
             _ => {
-                let closes = action == Action::Help && popup.is_help()
-                    || matches!(action, Action::Cancel | Action::Choose | Action::Quit | Action::LastAnswer);
+                let closes = action == KeyAction::Help && popup.is_help()
+                    || matches!(
+                        action,
+                        KeyAction::Cancel | KeyAction::Choose | KeyAction::Quit | KeyAction::LastAnswer
+                    );
                 self.close_popup();
                 return closes;
             }

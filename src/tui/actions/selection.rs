@@ -5,10 +5,10 @@ use ratatui::backend::Backend;
 use super::WHY_DEPTH;
 use crate::debugger::{Location, Trigger};
 use crate::tui::app::App;
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::layout::PaneId;
 use crate::tui::panes::Selection;
-use crate::tui::prompt::{Prompt, Purpose};
+use crate::tui::prompt::{Prompt, PromptKind};
 
 /// What a key does with the selection.
 enum Response {
@@ -17,36 +17,35 @@ enum Response {
 }
 
 impl<B: Backend> App<B> {
-    pub(super) fn act_on(&mut self, selection: Selection, action: Action) {
+    pub(super) fn act_on(&mut self, selection: Selection, action: KeyAction) {
         use Response::{Ask, Run};
         let debugger = &self.session.debugger;
-        let suspect =
-            self.glimpses.suspect.map(|place| debugger.engine().place_name(place)).unwrap_or_default();
+        let suspect = self.facts.suspect.map(|place| debugger.engine().place_name(place)).unwrap_or_default();
         let stop = selection.stop.and_then(|number| debugger.setup().stop(number));
         let ask = |start: &str| Ask(Prompt::for_command(start, suspect.clone()));
         let command = match (action, &selection.value, &selection.code) {
-            (Action::Why, Some(value), _) => Run(format!("why {value} {WHY_DEPTH}")),
-            (Action::Why, None, _) => ask("why "),
-            (Action::History, Some(value), _) => Run(format!("history {value}")),
-            (Action::History, None, _) => ask("history "),
-            (Action::Watch, Some(value), _) if self.view.focus != PaneId::Watches => {
+            (KeyAction::Why, Some(value), _) => Run(format!("why {value} {WHY_DEPTH}")),
+            (KeyAction::Why, None, _) => ask("why "),
+            (KeyAction::History, Some(value), _) => Run(format!("history {value}")),
+            (KeyAction::History, None, _) => ask("history "),
+            (KeyAction::Watch, Some(value), _) if self.view.focus != PaneId::Watches => {
                 Run(self.toggle_watch(value))
             }
-            (Action::Watch, ..) => ask("watch "),
-            (Action::Edit | Action::Choose, Some(value), _) => {
+            (KeyAction::Watch, ..) => ask("watch "),
+            (KeyAction::Edit | KeyAction::Choose, Some(value), _) => {
                 Ask(Prompt::for_command(format!("{value} = "), ""))
             }
-            (Action::Edit, None, _) => {
-                Ask(Prompt::new(Purpose::Command("assign ".into()), "edit, as in PLACE = VALUE: ", ""))
+            (KeyAction::Edit, None, _) => {
+                Ask(Prompt::new(PromptKind::Command("assign ".into()), "edit, as in PLACE = VALUE: ", ""))
             }
-            (Action::Remove, ..) => match (selection.stop, selection.display, &selection.code) {
+            (KeyAction::Remove, ..) => match (selection.stop, selection.display, &selection.code) {
                 (Some(number), ..) => Run(format!("delete {number}")),
                 (_, Some(number), _) => Run(format!("undisplay {number}")),
                 (_, _, Some(location)) => Run(format!("clear {}", location.as_argument())),
                 _ => return,
             },
-            (Action::Breakpoint, _, Some(location)) => Run(self.toggle_breakpoint(location)),
-            (Action::Breakpoint, ..) => match stop {
+            (KeyAction::Breakpoint, _, Some(location)) => Run(self.toggle_breakpoint(location)),
+            (KeyAction::Breakpoint, ..) => match stop {
                 Some(stop) => {
                     Run(format!("{} {}", if stop.enabled { "disable" } else { "enable" }, stop.number))
                 }
@@ -54,11 +53,11 @@ impl<B: Backend> App<B> {
                     Run(self.toggle_breakpoint(&Location::at(debugger.engine().pc(), debugger.program())))
                 }
             },
-            (Action::ConditionalBreakpoint, _, Some(location)) => {
+            (KeyAction::ConditionalBreakpoint, _, Some(location)) => {
                 Ask(Prompt::for_command(format!("break {} if ", location.as_argument()), ""))
             }
-            (Action::ConditionalBreakpoint, ..) => Ask(Prompt::for_command("break if ", "")),
-            (Action::Choose, _, Some(location)) => Run(match selection.call {
+            (KeyAction::ConditionalBreakpoint, ..) => Ask(Prompt::for_command("break if ", "")),
+            (KeyAction::Choose, _, Some(location)) => Run(match selection.call {
                 Some((level, _)) => format!("reverse-finish {}", level + 1),
                 None => format!("until {}", location.as_argument()),
             }),

@@ -11,9 +11,9 @@ use crate::machine::Address;
 use crate::shell::history;
 use crate::timeline::InputPiece;
 use crate::tui::app::{App, Leave};
-use crate::tui::keys::{self, Action};
+use crate::tui::keys::{self, KeyAction};
 use crate::tui::layout::PaneId;
-use crate::tui::prompt::Purpose;
+use crate::tui::prompt::PromptKind;
 use crate::tui::scene::Scene;
 use crate::tui::view::View;
 
@@ -21,29 +21,29 @@ impl<B: Backend> App<B> {
     pub(super) fn type_key(&mut self, key: KeyEvent) {
         let Some(mut prompt) = self.view.prompt.take() else { return };
         let text = prompt.text().to_owned();
-        match (keys::code(key), prompt.purpose.clone()) {
-            _ if keys::action(key) == Some(Action::Cancel) => {}
-            (KeyCode::Enter, Purpose::ProgramInput) => self.answer(InputPiece::Text(text + "\n")),
-            (keys::CTRL_D, Purpose::ProgramInput) => self.answer(InputPiece::End),
+        match (keys::code(key), prompt.kind.clone()) {
+            _ if keys::action(key) == Some(KeyAction::Cancel) => {}
+            (KeyCode::Enter, PromptKind::ProgramInput) => self.answer(InputPiece::Text(text + "\n")),
+            (keys::CTRL_D, PromptKind::ProgramInput) => self.answer(InputPiece::End),
             (KeyCode::Enter, _) if text.trim().is_empty() => {}
-            (KeyCode::Enter, Purpose::Command(start)) => {
+            (KeyCode::Enter, PromptKind::Command(start)) => {
                 let is_bare_why =
                     start == "why " && Expr::parse(&text, self.session.debugger.program()).is_ok();
                 let command = if is_bare_why { format!("{start}{text} {WHY_DEPTH}") } else { start + &text };
                 history::remember(&mut self.history, &command);
                 self.run_command(&command);
             }
-            (KeyCode::Enter, Purpose::Search) => {
+            (KeyCode::Enter, PromptKind::Search) => {
                 let found = self.with_scene(|view, scene| view.source.search(&text, scene));
                 (self.last_search, self.view.focus) = (text, PaneId::Source);
                 self.complain(found);
             }
-            (KeyCode::Enter, Purpose::GoTo) => {
+            (KeyCode::Enter, PromptKind::GoTo) => {
                 let found = self.with_scene(|view, scene| go_to(text.trim(), view, scene));
                 self.complain(found);
             }
             _ => {
-                self.leave = (keys::action(key) == Some(Action::Suspend)).then_some(Leave::Suspend);
+                self.leave = (keys::action(key) == Some(KeyAction::Suspend)).then_some(Leave::Suspend);
                 prompt.edit(key, &self.history, self.session.debugger.setup());
                 self.view.prompt = Some(prompt);
             }

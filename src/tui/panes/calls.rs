@@ -9,13 +9,13 @@ use crate::debugger::Location;
 use crate::machine::Frame;
 use crate::source::wording::grouped;
 use crate::tui::grid::{self, Field, Grid};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
 
 #[derive(Default)]
-pub struct Calls {
+pub struct CallsPane {
     grid: Grid,
 }
 
@@ -23,7 +23,7 @@ fn frames<'a>(scene: &Scene<'a>) -> &'a [Frame] {
     scene.engine.core().calls.frames()
 }
 
-impl Pane for Calls {
+impl Pane for CallsPane {
     fn title(&self, scene: &Scene) -> String {
         if scene.engine.depth() > 1 {
             format!("Calls ({})", grouped(scene.engine.depth()))
@@ -68,7 +68,7 @@ impl Pane for Calls {
         self.grid.selected = 0;
     }
 
-    fn click(&mut self, at: Position, scene: &Scene) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene) -> Option<KeyAction> {
         self.grid.click(at, frames(scene).len()).and(None)
     }
 
@@ -86,11 +86,11 @@ impl Pane for Calls {
         }
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
         &[
-            (Action::Move(1), "select"),
-            (Action::Choose, "back to that call"),
-            (Action::Command("finish"), "step out"),
+            (KeyAction::Move(1), "select"),
+            (KeyAction::Choose, "back to that call"),
+            (KeyAction::Command("finish"), "step out"),
         ]
     }
 }

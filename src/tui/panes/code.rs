@@ -52,7 +52,7 @@ impl Row<'_> {
         let warns = scene
             .warnings()
             .any(|warning| self.addresses.iter().any(|operation| operation.contains(&warning.pc)));
-        let runs = starts().map(|address| scene.glimpses.runs.at(address)).max().filter(|&runs| runs > 0);
+        let runs = starts().map(|address| scene.facts.runs.at(address)).max().filter(|&runs| runs > 0);
         let number_style = if self.next.is_some() { theme::GOOD } else { theme::FAINT };
         vec![
             span(marker, theme::ERROR),

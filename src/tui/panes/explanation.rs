@@ -17,7 +17,7 @@ const MAX_VALUES: usize = 4;
 
 /// "taken → line 18" or "not taken", for a branch.
 pub fn branch_note(scene: &Scene) -> Option<String> {
-    let trace = scene.glimpses.preview.as_ref().filter(|_| !scene.busy)?;
+    let trace = scene.facts.preview.as_ref().filter(|_| !scene.busy)?;
     Some(if trace.branch()? {
         format!("taken → {}", describe::code(trace.next, scene.engine))
     } else {
@@ -47,7 +47,7 @@ pub fn as_rule(mut line: Line<'static>, width: u16) -> Line<'static> {
 
 pub fn effect(scene: &Scene) -> Line<'static> {
     let note = |text: &str, style| Line::from(span(format!(" {text}"), style));
-    match (&scene.status, &scene.glimpses.preview) {
+    match (&scene.status, &scene.facts.preview) {
         _ if scene.busy => Line::default(),
         (Status::Halted, _) | (_, None) => note("Halted. ← goes back, y asks why.", theme::GOOD),
         (Status::Fault(_), _) => note("Faulted here. y asks why.", theme::ERROR),

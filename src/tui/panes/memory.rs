@@ -7,7 +7,7 @@ use super::{Pane, Selection, values};
 use crate::command::describe;
 use crate::machine::{Address, CodeStore, Place, Program, SymbolKind};
 use crate::tui::grid::{self, Field, Grid};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::span;
 use crate::tui::theme;
@@ -15,12 +15,12 @@ use crate::tui::theme;
 /// From this height on, one detailed column is better than two bare ones.
 const TALL: u16 = 12;
 
-pub struct Memory {
+pub struct MemoryPane {
     grid: Grid,
     follows_writes: bool,
 }
 
-impl Memory {
+impl MemoryPane {
     /// Opens on the program's data.
     pub fn new(program: &Program) -> Self {
         let image = &program.image;
@@ -79,7 +79,7 @@ fn caption(address: Address, scene: &Scene) -> (String, ratatui::style::Style) {
     }
 }
 
-impl Pane for Memory {
+impl Pane for MemoryPane {
     fn title(&self, _: &Scene) -> String {
         if self.follows_writes { "Memory" } else { "Memory (Esc follows writes)" }.into()
     }
@@ -141,7 +141,7 @@ impl Pane for Memory {
     }
 
     fn follow(&mut self, scene: &Scene) {
-        let Some(address) = scene.glimpses.last_cell.filter(|_| self.follows_writes && !scene.busy) else {
+        let Some(address) = scene.facts.last_cell.filter(|_| self.follows_writes && !scene.busy) else {
             return;
         };
         if address.index().abs_diff(self.grid.selected) > self.grid.capacity() {
@@ -152,7 +152,7 @@ impl Pane for Memory {
         self.grid.selected = address.index();
     }
 
-    fn click(&mut self, at: Position, scene: &Scene) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene) -> Option<KeyAction> {
         self.grid.click(at, scene.program().image.memory_size as usize).and(None)
     }
 
@@ -163,14 +163,14 @@ impl Pane for Memory {
         }
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
-        const HINTS: [(Action, &str); 6] = [
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
+        const HINTS: [(KeyAction, &str); 6] = [
             values::HINTS[0],
             values::HINTS[1],
             values::HINTS[2],
             values::HINTS[3],
             values::HINTS[4],
-            (Action::GoTo, "go to"),
+            (KeyAction::GoTo, "go to"),
         ];
         &HINTS
     }

@@ -10,16 +10,16 @@ mod source;
 mod values;
 mod watches;
 
-pub use calls::Calls;
-pub use memory::Memory;
-pub use output::Output;
+pub use calls::CallsPane;
+pub use memory::MemoryPane;
+pub use output::OutputPane;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
-pub use registers::Registers;
-pub use source::Source;
-pub use watches::Watches;
+pub use registers::RegistersPane;
+pub use source::SourcePane;
+pub use watches::WatchesPane;
 
-use super::keys::Action;
+use super::keys::KeyAction;
 use super::scene::Scene;
 use crate::debugger::{Location, Number};
 use crate::machine::Address;
@@ -48,7 +48,7 @@ pub trait Pane {
     fn follow(&mut self, _scene: &Scene) {}
 
     /// Selects what is there. A click may also stand for a key.
-    fn click(&mut self, _at: Position, _scene: &Scene) -> Option<Action> {
+    fn click(&mut self, _at: Position, _scene: &Scene) -> Option<KeyAction> {
         None
     }
 
@@ -57,5 +57,5 @@ pub trait Pane {
     }
 
     /// What the bottom line offers while it has the focus, most useful first.
-    fn hints(&self) -> &'static [(Action, &'static str)];
+    fn hints(&self) -> &'static [(KeyAction, &'static str)];
 }

@@ -6,7 +6,7 @@ use ratatui::text::Line;
 
 use super::Pane;
 use crate::command::{self, describe};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
@@ -16,7 +16,7 @@ const BYTES_PER_COLUMN: usize = 4;
 const WARNINGS_SHOWN: usize = 3;
 
 #[derive(Default)]
-pub struct Output {
+pub struct OutputPane {
     pub replies: Vec<command::Line>,
     /// How many rows are hidden below.
     scrolled: usize,
@@ -25,7 +25,7 @@ pub struct Output {
     pub leaves_a_row: bool,
 }
 
-impl Pane for Output {
+impl Pane for OutputPane {
     fn title(&self, _: &Scene) -> String {
         if self.scrolled > 0 { format!("Output ({} more below)", self.scrolled) } else { "Output".into() }
     }
@@ -73,7 +73,7 @@ impl Pane for Output {
         self.scrolled = 0;
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
-        &[(Action::Move(1), "scroll"), (Action::Zoom, "zoom"), (Action::Why, "why")]
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
+        &[(KeyAction::Move(1), "scroll"), (KeyAction::Zoom, "zoom"), (KeyAction::Why, "why")]
     }
 }

@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use super::{Pane, Selection, values};
 use crate::machine::{Place, Program, Register};
 use crate::tui::grid::{self, Field, Grid};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
@@ -19,7 +19,7 @@ const MIN_COLUMN_WIDTH: usize = 14;
 const ROLE_RANK: u8 = 4;
 
 #[derive(Default)]
-pub struct Registers {
+pub struct RegistersPane {
     grid: Grid,
     /// Which flag is selected, while the row of flags is.
     flag: usize,
@@ -45,7 +45,7 @@ fn place(index: usize, scene: &Scene) -> Option<Place> {
     registers(scene.program()).nth(index).map(Place::Register).or_else(slot)
 }
 
-impl Registers {
+impl RegistersPane {
     pub fn rows_wanted(scene: &Scene) -> u16 {
         if scene.program().architecture.has_operand_stack { STACK_ROWS } else { len(scene) as u16 }
     }
@@ -64,7 +64,7 @@ impl Registers {
                 (name.to_uppercase(), theme::STRONG)
             };
             let style =
-                if scene.glimpses.changed.contains(&place) { theme::CHANGED.underlined() } else { style };
+                if scene.facts.changed.contains(&place) { theme::CHANGED.underlined() } else { style };
             let selected = focused && self.on_flags(scene) && index == self.flag;
             [span(" ", theme::PLAIN), span(name, if selected { style.patch(theme::SELECTED) } else { style })]
         });
@@ -72,7 +72,7 @@ impl Registers {
     }
 }
 
-impl Pane for Registers {
+impl Pane for RegistersPane {
     fn title(&self, scene: &Scene) -> String {
         if scene.program().architecture.has_operand_stack {
             format!("Stack ({})", scene.engine.operand_count())
@@ -147,7 +147,7 @@ impl Pane for Registers {
         self.grid.capacity()
     }
 
-    fn click(&mut self, at: Position, scene: &Scene) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene) -> Option<KeyAction> {
         let column = self.grid.click(at, len(scene))?;
         let flags = scene.program().architecture.flags.iter().enumerate();
         self.flag = flags
@@ -167,7 +167,7 @@ impl Pane for Registers {
         }
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
         values::HINTS
     }
 }

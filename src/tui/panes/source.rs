@@ -11,7 +11,7 @@ use super::{Pane, Selection, explanation};
 use crate::debugger::Location;
 use crate::machine::{Address, Instruction, SymbolKind};
 use crate::source::{FileId, Position};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::{highlight, text};
 
@@ -25,7 +25,7 @@ enum Cursor {
 }
 
 #[derive(Default)]
-pub struct Source {
+pub struct SourcePane {
     cursor: Option<Cursor>,
     /// What the rows held when they were last drawn.
     rows: Vec<Cursor>,
@@ -35,7 +35,7 @@ pub struct Source {
     comments: HashMap<FileId, Vec<Range<usize>>>,
 }
 
-impl Source {
+impl SourcePane {
     /// Puts the cursor on an instruction's line, or on the instruction if it has none.
     pub fn show(&mut self, address: Address, scene: &Scene) {
         let (program, operation) = (scene.program(), scene.engine.operation_at(address));
@@ -174,7 +174,7 @@ impl Source {
     }
 }
 
-impl Pane for Source {
+impl Pane for SourcePane {
     fn title(&self, scene: &Scene) -> String {
         let name = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or(path).to_owned();
         match self.cursor {
@@ -224,9 +224,9 @@ impl Pane for Source {
         self.show(if self.wants_disassembly { scene.engine.pc() } else { scene.next() }, scene);
     }
 
-    fn click(&mut self, at: Point, _: &Scene) -> Option<Action> {
+    fn click(&mut self, at: Point, _: &Scene) -> Option<KeyAction> {
         self.cursor = Some(*self.rows.get(usize::from(at.y.checked_sub(self.area.y)?))?);
-        (usize::from(at.x.saturating_sub(self.area.x)) < self.gutter_width).then_some(Action::Breakpoint)
+        (usize::from(at.x.saturating_sub(self.area.x)) < self.gutter_width).then_some(KeyAction::Breakpoint)
     }
 
     fn selection(&self, scene: &Scene) -> Selection {
@@ -237,16 +237,16 @@ impl Pane for Source {
         Selection { code, ..Selection::default() }
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
         &[
-            (Action::Command("continue"), "continue"),
-            (Action::Why, "why"),
-            (Action::Breakpoint, "break"),
-            (Action::Command("next"), "next"),
-            (Action::Command("undo"), "undo"),
-            (Action::Watch, "watch"),
-            (Action::Play, "play"),
-            (Action::Evaluate, "evaluate"),
+            (KeyAction::Command("continue"), "continue"),
+            (KeyAction::Why, "why"),
+            (KeyAction::Breakpoint, "break"),
+            (KeyAction::Command("next"), "next"),
+            (KeyAction::Command("undo"), "undo"),
+            (KeyAction::Watch, "watch"),
+            (KeyAction::Play, "play"),
+            (KeyAction::Evaluate, "evaluate"),
         ]
     }
 }

@@ -5,17 +5,17 @@ use ratatui::text::Span;
 use crate::command::describe;
 use crate::machine::{Address, Place, Program, Value};
 use crate::tui::grid::Field;
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::span;
 use crate::tui::theme;
 
-pub const HINTS: &[(Action, &str)] = &[
-    (Action::Move(1), "select"),
-    (Action::Why, "why"),
-    (Action::History, "history"),
-    (Action::Watch, "watch"),
-    (Action::Edit, "edit"),
+pub const HINTS: &[(KeyAction, &str)] = &[
+    (KeyAction::Move(1), "select"),
+    (KeyAction::Why, "why"),
+    (KeyAction::History, "history"),
+    (KeyAction::Watch, "watch"),
+    (KeyAction::Edit, "edit"),
 ];
 
 fn decimal(value: Value, program: &Program) -> String {
@@ -58,7 +58,7 @@ pub fn fields(values: impl Iterator<Item = Value> + Clone, program: &Program, he
 
 pub fn spans(place: Place, scene: &Scene) -> [Span<'static>; 4] {
     let (program, value) = (scene.program(), scene.engine.read(place).unwrap_or_default());
-    let changed = scene.glimpses.changed.contains(&place) && !scene.busy;
+    let changed = scene.facts.changed.contains(&place) && !scene.busy;
     let style = if changed {
         theme::CHANGED
     } else if value == 0 {

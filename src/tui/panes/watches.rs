@@ -10,13 +10,13 @@ use crate::debugger::{Display, Stop, Trigger};
 use crate::expr::Expr;
 use crate::machine::Value;
 use crate::tui::grid::{self, Field, Grid};
-use crate::tui::keys::Action;
+use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
 
 #[derive(Default)]
-pub struct Watches {
+pub struct WatchesPane {
     grid: Grid,
 }
 
@@ -64,7 +64,7 @@ fn condition(stop: &Stop) -> String {
     }
 }
 
-impl Pane for Watches {
+impl Pane for WatchesPane {
     fn title(&self, _: &Scene) -> String {
         "Watches".into()
     }
@@ -101,7 +101,7 @@ impl Pane for Watches {
                         width,
                     );
                     let past = scene
-                        .glimpses
+                        .facts
                         .sparklines
                         .get(expr.text())
                         .filter(|_| !scene.busy)
@@ -131,7 +131,7 @@ impl Pane for Watches {
         self.grid.capacity()
     }
 
-    fn click(&mut self, at: Position, scene: &Scene) -> Option<Action> {
+    fn click(&mut self, at: Position, scene: &Scene) -> Option<KeyAction> {
         self.grid.click(at, rows(scene).len()).and(None)
     }
 
@@ -145,13 +145,13 @@ impl Pane for Watches {
         }
     }
 
-    fn hints(&self) -> &'static [(Action, &'static str)] {
+    fn hints(&self) -> &'static [(KeyAction, &'static str)] {
         &[
-            (Action::Move(1), "select"),
-            (Action::Watch, "add"),
-            (Action::Remove, "remove"),
-            (Action::Breakpoint, "on/off"),
-            (Action::Why, "why"),
+            (KeyAction::Move(1), "select"),
+            (KeyAction::Watch, "add"),
+            (KeyAction::Remove, "remove"),
+            (KeyAction::Breakpoint, "on/off"),
+            (KeyAction::Why, "why"),
         ]
     }
 }

@@ -17,18 +17,18 @@ const WATCHED_SLOTS: usize = 256;
 const NEAR_STEPS: u64 = 256;
 
 /// Gives up on a replay that turns out to be costly, such as one that prints megabytes.
-struct Ration {
+struct TimeLimit {
     free_polls: u32,
     deadline: Instant,
 }
 
-impl Ration {
+impl TimeLimit {
     fn new() -> Self {
         Self { free_polls: 32, deadline: Instant::now() + Duration::from_millis(5) }
     }
 }
 
-impl Supervisor for Ration {
+impl Supervisor for TimeLimit {
     fn poll(&mut self, _: &dyn Engine, _: Time) -> Result<(), Interrupted> {
         self.free_polls = self.free_polls.saturating_sub(1);
         let limit =
@@ -65,7 +65,7 @@ impl Baseline {
 }
 
 #[derive(Default)]
-pub struct Glimpses {
+pub struct ReplayFacts {
     /// What the next operation will do.
     pub preview: Option<Trace>,
     pub runs: RunCounts,
@@ -81,7 +81,7 @@ pub struct Glimpses {
     depths_of: Option<(Stamp, Time, usize)>,
 }
 
-impl Glimpses {
+impl ReplayFacts {
     /// What can be known of a machine that is still running.
     pub fn in_passing(engine: &dyn Engine) -> Self {
         Self { runs: engine.core().visits.counts(), ..Self::default() }
@@ -90,9 +90,9 @@ impl Glimpses {
     /// `baseline` is given if the machine has moved or been edited since the last time.
     pub fn refresh(&mut self, debugger: &mut Debugger, baseline: Option<&Baseline>) {
         (self.preview, self.runs) = (debugger.preview(), debugger.engine().core().visits.counts());
-        let mut ration = Ration::new();
+        let mut time_limit = TimeLimit::new();
         if let Some(baseline) = baseline {
-            self.note_changes(debugger, baseline, &mut ration);
+            self.note_changes(debugger, baseline, &mut time_limit);
         }
         let setup = std::sync::Arc::clone(debugger.setup());
         let watched = setup
@@ -102,18 +102,23 @@ impl Glimpses {
         let expressions =
             watched.chain(setup.displays.iter().map(|display| &display.expr)).take(MAX_SPARKLINES);
         let sparkline = |expr: &crate::expr::Expr| {
-            Some((expr.text().to_owned(), debugger.recent_values(expr, SPARKLINE_POINTS, &mut ration).ok()?))
+            Some((
+                expr.text().to_owned(),
+                debugger.recent_values(expr, SPARKLINE_POINTS, &mut time_limit).ok()?,
+            ))
         };
         self.sparklines = expressions.map_while(sparkline).collect();
     }
 
-    fn note_changes(&mut self, debugger: &mut Debugger, baseline: &Baseline, ration: &mut Ration) {
+    fn note_changes(&mut self, debugger: &mut Debugger, baseline: &Baseline, time_limit: &mut TimeLimit) {
         let now = debugger.now();
-        let before = debugger.recent_events(Time::START, now, ration).unwrap_or_default();
+        let before = debugger.recent_events(Time::START, now, time_limit).unwrap_or_default();
         let same_edits = baseline.edits == debugger.timeline().branch().edits.stamp();
         let is_near = same_edits && now.0.abs_diff(baseline.time.0) <= NEAR_STEPS;
         let passed = if is_near {
-            debugger.recent_events(now.min(baseline.time), now.max(baseline.time), ration).unwrap_or_default()
+            debugger
+                .recent_events(now.min(baseline.time), now.max(baseline.time), time_limit)
+                .unwrap_or_default()
         } else {
             Vec::new()
         };
@@ -159,7 +164,7 @@ impl Glimpses {
         let branch = debugger.timeline().branch();
         let key = Some((branch.edits.stamp(), branch.end, columns));
         if std::mem::replace(&mut self.depths_of, key) != key {
-            self.depths = debugger.depth_profile(columns, &mut Ration::new());
+            self.depths = debugger.depth_profile(columns, &mut TimeLimit::new());
         }
     }
 }
