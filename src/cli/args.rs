@@ -26,6 +26,7 @@ pub struct Cli {
     pub common: Common,
 }
 
+/// What the user asked stepback to do.
 #[derive(clap::Subcommand)]
 pub enum Subcommand {
     /// Debug a program, or open a recording
@@ -57,6 +58,7 @@ pub enum Subcommand {
     Man,
 }
 
+/// The options of every subcommand.
 #[derive(Args)]
 #[command(next_help_heading = "Messages")]
 pub struct Common {
@@ -90,6 +92,7 @@ fn isa_parser() -> impl TypedValueParser<Value = &'static Isa> {
         .try_map(|name| isa::by_name(&name).ok_or("there is no such machine"))
 }
 
+/// The options that choose and shape the machine.
 #[derive(Args)]
 #[command(next_help_heading = "The machine")]
 pub struct MachineArgs {
@@ -157,6 +160,7 @@ impl MachineArgs {
     }
 }
 
+/// One program, with its machine.
 #[derive(Args)]
 pub struct ProgramArgs {
     /// The program, or - for standard input
@@ -165,6 +169,7 @@ pub struct ProgramArgs {
     pub machine: MachineArgs,
 }
 
+/// What a run starts with.
 #[derive(Args)]
 pub struct StartArgs {
     /// Set a register or cell before the start
@@ -175,6 +180,7 @@ pub struct StartArgs {
     pub input: Option<PathBuf>,
 }
 
+/// The arguments of `run`.
 #[derive(Args)]
 pub struct RunArgs {
     #[command(flatten)]
@@ -192,11 +198,13 @@ pub struct RunArgs {
     pub program: ProgramArgs,
 }
 
+/// Commands to run before the user's own.
 pub enum Scripted {
     Command(String),
     File(PathBuf),
 }
 
+/// The options of a debugging session.
 #[derive(Args)]
 pub struct SessionArgs {
     /// Run a command first
@@ -248,6 +256,7 @@ impl SessionArgs {
     }
 }
 
+/// The arguments of `debug`.
 #[derive(Args)]
 pub struct DebugArgs {
     #[command(flatten)]
@@ -264,6 +273,7 @@ pub struct DebugArgs {
     pub program: ProgramArgs,
 }
 
+/// The arguments of `demo`.
 #[derive(Args)]
 pub struct DemoArgs {
     #[arg(value_parser = isa_parser(), ignore_case = true, default_value = isa::ALL[0].name())]
@@ -272,6 +282,7 @@ pub struct DemoArgs {
     pub session: SessionArgs,
 }
 
+/// The arguments of `check`.
 #[derive(Args)]
 pub struct CheckArgs {
     /// The programs
@@ -284,6 +295,7 @@ pub struct CheckArgs {
     pub machine: MachineArgs,
 }
 
+/// The arguments of `assemble`.
 #[derive(Args)]
 pub struct AssembleArgs {
     /// Write the code to this file instead of beside the source
@@ -302,6 +314,7 @@ pub struct AssembleArgs {
     pub program: ProgramArgs,
 }
 
+/// The arguments of `preprocess`.
 #[derive(Args)]
 pub struct PreprocessArgs {
     /// Print each instruction as a bare word of machine code
@@ -311,6 +324,7 @@ pub struct PreprocessArgs {
     pub program: ProgramArgs,
 }
 
+/// The arguments of `test`.
 #[derive(Args)]
 pub struct TestArgs {
     /// The TOML file with the cases

@@ -7,6 +7,7 @@ use crate::debugger::to_json;
 use crate::source::{MAX_SOURCE_BYTES, ReadError, decode, is_utf16, read_stream};
 use crate::timeline::{Host, InputPiece};
 
+/// The [`Host`] of `stepback run`.
 pub struct Streams {
     stdout: BufWriter<Stdout>,
     /// Whether output goes into a JSON string that the caller has opened.

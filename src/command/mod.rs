@@ -40,6 +40,7 @@ pub trait Services {
     ) -> Result<Vec<Finding>, Interrupted>;
 }
 
+/// A debugger that takes lines of text. Every front end holds one.
 pub struct Session {
     pub debugger: Debugger,
     services: Box<dyn Services>,

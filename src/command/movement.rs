@@ -11,6 +11,7 @@ use crate::timeline::{Interrupted, Status};
 /// More output than this is summed up rather than shown.
 const MAX_OUTPUT_LINES: usize = 1000;
 
+/// A move through time that may have to wait for input and go on afterwards.
 pub enum Move {
     Go(MovePlan, Direction),
     Seek(Time),

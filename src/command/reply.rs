@@ -5,6 +5,7 @@ use std::fmt::Display;
 use crate::machine::Time;
 use crate::source::wording::printable;
 
+/// What a piece of text is, from which each front end chooses its style.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
     Plain,
@@ -17,6 +18,7 @@ pub enum Tone {
     Error,
 }
 
+/// Whether a line is news, or something that a front end may be showing anyway.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
     #[default]
@@ -25,6 +27,7 @@ pub enum Role {
     Context,
 }
 
+/// One line of a reply.
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     /// Free of control characters, except for tabs.
@@ -72,6 +75,7 @@ impl<T: Display> From<T> for Line {
     }
 }
 
+/// All that one command says.
 #[derive(Clone, Debug, Default)]
 pub struct Reply {
     pub lines: Vec<Line>,

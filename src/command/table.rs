@@ -5,6 +5,7 @@ use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::Movement::{Continue, Next, Step};
 use crate::source::wording::{did_you_mean, quoted, series};
 
+/// How a command takes part in repeating, undoing and parsing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Plain,
@@ -28,6 +29,7 @@ pub enum Offer {
     Commands,
 }
 
+/// One row of the table.
 pub struct Command {
     /// The first is its own name.
     pub names: &'static [&'static str],

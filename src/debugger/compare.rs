@@ -16,6 +16,7 @@ pub struct StateCopy {
     values: BTreeMap<Place, Value>,
 }
 
+/// A place whose values differ between two moments.
 pub struct Difference {
     pub place: Place,
     /// `None` for a slot above the top of the stack.

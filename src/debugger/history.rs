@@ -10,6 +10,7 @@ use crate::timeline::{Interrupted, Supervisor, Timeline};
 
 const SHOWN: usize = 20;
 
+/// Who wrote a value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Author {
     Operation { address: Address, text: String },
@@ -22,6 +23,7 @@ impl Author {
     }
 }
 
+/// One write to a place, by one operation or edit.
 #[derive(Debug)]
 pub struct Change {
     pub time: Time,

@@ -9,6 +9,7 @@ use crate::timeline::{Branch, Edit, InputPiece};
 
 const MAX_STACK_ARGUMENTS: usize = 1024;
 
+/// What the command line or a test case asks for before the first step.
 #[derive(Clone, Default)]
 pub struct Preparation {
     /// Each is `PLACE = EXPR`. The operand stack starts with as many zeros as they need.

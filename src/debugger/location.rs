@@ -7,6 +7,7 @@ use crate::machine::{Address, Engine, Program, SymbolKind};
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::source::{FileId, Position, Span};
 
+/// A place in the code, kept by its name so that it can be found again after a reload.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Location {
     /// A line that has code. The file is the main one unless named.

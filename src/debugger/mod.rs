@@ -36,6 +36,7 @@ use crate::machine::persistent::Stamp;
 use crate::machine::{Action, Engine, Finding, Program, Time};
 use crate::timeline::{InputPiece, Interrupted, Settings, Supervisor, Timeline};
 
+/// A timeline, what the user has set up on it, and the way back to every earlier state of both.
 pub struct Debugger {
     timeline: Timeline,
     setup: Arc<Setup>,

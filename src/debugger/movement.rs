@@ -13,12 +13,14 @@ const MAX_KEPT_HITS: usize = 1 << 14;
 /// No source operation is longer, unless a jump lands in the middle of one.
 pub(super) const MAX_OPERATION_STEPS: u64 = 16;
 
+/// Which way in time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Forward,
     Backward,
 }
 
+/// What ends a move, apart from stops.
 #[derive(Clone)]
 pub enum Movement {
     /// By source operations, into calls.

@@ -7,6 +7,7 @@ use crate::machine::{Address, Probe, Time, Tripwire};
 use crate::source::Position;
 use crate::timeline::{Interrupted, Supervisor};
 
+/// How much of the run one routine took.
 #[derive(Clone, Copy, Default)]
 pub struct RoutineCost {
     pub calls: u64,

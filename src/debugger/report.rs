@@ -15,6 +15,7 @@ impl<K: Serialize, V: Serialize> Serialize for Object<K, V> {
     }
 }
 
+/// The machine at one time.
 #[derive(Serialize)]
 pub struct StateReport {
     /// Like `output`, it is left out by a caller that has written it already.
@@ -50,6 +51,7 @@ struct FaultReport {
     message: String,
 }
 
+/// An error or a warning, with its place spelled out.
 #[derive(Serialize)]
 pub struct DiagnosticReport {
     severity: &'static str,

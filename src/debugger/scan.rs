@@ -45,6 +45,7 @@ pub struct Hit {
     pub reasons: Vec<Reason>,
 }
 
+/// A run that pauses wherever a stop might fire, and looks whether it does.
 pub struct Scan {
     /// Each stop, with its expression's value at the last boundary.
     stops: Vec<(Arc<Stop>, Option<Value>)>,

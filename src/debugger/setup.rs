@@ -25,6 +25,7 @@ impl Number {
     }
 }
 
+/// An expression that is shown after every move.
 #[derive(Clone)]
 pub struct Display {
     pub number: Number,
@@ -60,6 +61,7 @@ impl Mark {
     }
 }
 
+/// The program, and the user's stops, displays and marks.
 #[derive(Clone)]
 pub struct Setup {
     pub launch: Arc<Launch>,

@@ -6,6 +6,7 @@ use super::{Location, Number};
 use crate::expr::Expr;
 use crate::machine::{Address, Engine, Place, Program};
 
+/// A breakpoint or a watch.
 #[derive(Clone)]
 pub struct Stop {
     pub number: Number,
@@ -24,6 +25,7 @@ impl Stop {
     }
 }
 
+/// What makes a stop fire.
 #[derive(Clone)]
 pub enum Trigger {
     /// One of these sorted addresses is next, and the condition holds.

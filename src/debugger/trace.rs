@@ -23,6 +23,7 @@ pub struct Ingredients {
     pub input: bool,
 }
 
+/// All that one run of one source operation read, wrote and decided.
 pub struct Trace {
     /// When the operation was next.
     pub time: Time,

@@ -13,6 +13,7 @@ struct UndoPoint {
     now: Time,
 }
 
+/// A command, and how things stood before it.
 pub struct UndoStep {
     point: UndoPoint,
     command: Box<str>,

@@ -13,6 +13,7 @@ const MAX_OPERATIONS: usize = 200;
 /// A library routine may read a whole string.
 const MAX_OPERANDS: usize = 8;
 
+/// A value, and the tree of values that it was made from.
 pub struct Origin {
     pub place: Place,
     /// What the place was called when it was read.
@@ -22,6 +23,7 @@ pub struct Origin {
     pub source: Provenance,
 }
 
+/// How a place came by its value.
 pub enum Provenance {
     Written {
         time: Time,

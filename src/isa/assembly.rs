@@ -20,6 +20,7 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 /// Looking for near misses is slow, and pointless for errors that are not shown.
 const MAX_SUGGESTIONS: usize = 200;
 
+/// What an assembler reads from and adds to. It becomes a [`Program`].
 pub struct Assembly<'a> {
     pub architecture: &'static Architecture,
     pub options: &'a Options,

@@ -11,12 +11,14 @@ use crate::source::{Archive, Diagnostic, Diagnostics, Files, Sources, decode, re
 /// How much of a file is tried on every machine to tell which one it is for.
 const PROBE_BYTES: usize = 32 << 10;
 
+/// Whether a file is text to assemble or words to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Source,
     MachineCode,
 }
 
+/// A program's main file, and all else that loading it takes.
 pub struct Request<'a> {
     pub path: &'a Path,
     pub bytes: Arc<[u8]>,
@@ -27,6 +29,7 @@ pub struct Request<'a> {
     pub files: &'a dyn Files,
 }
 
+/// Why a file cannot be used, with the text that the errors point into.
 pub struct LoadError {
     pub diagnostics: Diagnostics,
     pub sources: Sources,

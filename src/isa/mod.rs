@@ -47,6 +47,7 @@ impl Isa {
     }
 }
 
+/// The sample that `stepback demo` opens.
 pub struct Demo {
     pub name: &'static str,
     pub text: &'static str,
@@ -70,12 +71,14 @@ pub struct MachineCode {
     pub raw_word: fn(u32) -> String,
 }
 
+/// Which part of a program a file of machine code holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Section {
     Code,
     Data,
 }
 
+/// One file that `assemble` writes.
 pub struct CodeFile {
     pub section: Section,
     pub extension: &'static str,

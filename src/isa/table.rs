@@ -2,6 +2,7 @@
 
 use crate::machine::OperationDoc;
 
+/// One operation.
 pub struct Row<Op, Operand: 'static> {
     pub op: Op,
     pub name: &'static str,
@@ -46,12 +47,14 @@ macro_rules! operations {
         unnamed: [$($unnamed:ident),*];
         $($op:ident $(= $code:literal)?, $name:literal, [$($kind:expr),*], $help:literal;)*
     ) => {
+        /// The machine's operations.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Op {
             $($op,)*
             $($unnamed,)*
         }
 
+        /// One row of `TABLE`.
         pub type Row = $crate::isa::table::Row<Op, $operand>;
 
         pub static TABLE: &[Row] = &[$(Row {

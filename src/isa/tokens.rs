@@ -6,6 +6,7 @@ use pest::{Parser, RuleType};
 use super::Assembly;
 use crate::source::{Diagnostic, Span};
 
+/// A piece of a line, with the rule `R` that matched it.
 pub struct Token<'a, R> {
     pub rule: R,
     pub span: Span,

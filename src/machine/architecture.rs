@@ -2,6 +2,7 @@
 
 use super::{Place, Register, WordType};
 
+/// A machine's words, registers, conventions and operations, as data.
 pub struct Architecture {
     /// The name for `--isa` and reports.
     pub name: &'static str,
@@ -30,6 +31,7 @@ pub struct Architecture {
     pub library: Vec<OperationDoc>,
 }
 
+/// Where instructions are fetched from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum CodeStore {
     /// Code has a space of its own, with this many addresses.
@@ -38,6 +40,7 @@ pub enum CodeStore {
     InMemory,
 }
 
+/// The names of one register.
 pub struct RegisterInfo {
     pub name: String,
     /// A second name that says what it is for.
@@ -60,12 +63,14 @@ impl RegisterInfo {
     }
 }
 
+/// The names of one flag, and the register that holds it as 0 or 1.
 pub struct FlagInfo {
     pub name: &'static str,
     pub long_name: &'static str,
     pub register: Register,
 }
 
+/// The manual's entry for an operation or a library routine.
 pub struct OperationDoc {
     pub name: &'static str,
     /// How it is written, such as `ADD(d, a, b)`.

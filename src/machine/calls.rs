@@ -5,6 +5,7 @@ use super::Address;
 /// How many frames are shown where the call stack is not the machine's own.
 const TRACKED_FRAMES: usize = 65_536;
 
+/// One active call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame {
     /// The instruction that made the call.
@@ -18,6 +19,7 @@ impl Frame {
     pub const OUTSIDE: Address = Address(u32::MAX);
 }
 
+/// The calls that have not returned.
 pub struct CallStack {
     pub(super) frames: Vec<Frame>,
     /// How many outer frames were dropped to bound memory.

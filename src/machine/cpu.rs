@@ -13,6 +13,7 @@ use super::{
 /// Keeps a program that goes wrong everywhere from hoarding warnings.
 const MAX_WARNINGS: usize = 100;
 
+/// The state and its observer, while one instruction is carried out.
 pub struct Cpu<'a, M: Machine, O> {
     pub(super) state: &'a mut State<M>,
     pub(super) observer: &'a mut O,

@@ -25,6 +25,7 @@ pub struct Pause {
     pub culprit: Option<Address>,
 }
 
+/// Why a slice ended.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Cause {
     /// The time came, the observer asked, or the program halted.

@@ -3,6 +3,7 @@
 use super::{Address, Program, Time};
 use crate::source::Diagnostic;
 
+/// The kinds of fault. Their names are part of the JSON report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum FaultKind {
@@ -26,6 +27,7 @@ impl FaultKind {
     }
 }
 
+/// An instruction that cannot be carried out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     pub kind: FaultKind,

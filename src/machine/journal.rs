@@ -2,6 +2,7 @@
 
 use super::{Address, Frame, Observer, Place, Purpose, Time, Value};
 
+/// A place's values before and after a write. A new slot of the operand stack had none before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Write {
     pub place: Place,
@@ -21,6 +22,7 @@ pub enum Event {
     Return,
 }
 
+/// Every event of some consecutive instructions.
 #[derive(Default)]
 pub struct Journal {
     pub(super) start: Time,
@@ -118,4 +120,5 @@ pub trait Check {
     fn edited(&mut self, _write: Write) {}
 }
 
+/// Takes a finding's code, and a way to word it.
 pub type RaiseFinding<'a> = dyn FnMut(&'static str, &dyn Fn() -> String) + 'a;

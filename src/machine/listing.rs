@@ -27,6 +27,7 @@ pub(super) fn leading_name(text: &str) -> &str {
     text.split(|c: char| c.is_whitespace() || c == '(').next().unwrap_or(text)
 }
 
+/// Every source operation of a program, to be found by address or by position.
 #[derive(Default)]
 pub struct Listing {
     /// In the order of their addresses.

@@ -23,6 +23,7 @@ impl<W: Word> SavedMemory<W> {
     }
 }
 
+/// The cells of a running machine.
 pub struct Memory<W> {
     size: u32,
     /// The cells up to the highest one ever written. It grows on demand, so that a small program on a

@@ -44,6 +44,12 @@ pub use visits::RunCounts;
 
 /// One program on one kind of machine. It holds only what never changes, such as decoded code;
 /// all state is behind [`Cpu`], which is what makes checkpoints and observers work for every machine.
+///
+/// It assumes that:
+/// - an address names a whole word, never a byte of one;
+/// - registers, flags, cells and the operand stack all hold words of one size, of at most 64 bits;
+/// - memory is one flat array from address 0, with no translation. Code lies in it or has a space of its own;
+/// - an instruction either completes in one step or changes nothing, and depends on nothing but the state.
 pub trait Machine: Sized + Send + Sync + 'static {
     type Word: Word;
     type Instruction: Copy;

@@ -17,6 +17,7 @@ pub enum Purpose {
     Output,
 }
 
+/// Is told what each instruction does.
 #[allow(unused_variables, reason = "the defaults ignore their arguments")]
 pub trait Observer {
     fn begin(&mut self, pc: Address) {}

@@ -36,6 +36,7 @@ impl Drop for Charge {
     }
 }
 
+/// An unchanging piece of an array.
 pub struct Page<T> {
     pub items: Box<[T]>,
     _charge: Charge,

@@ -89,6 +89,7 @@ impl Image {
     }
 }
 
+/// An assembled program. It never changes, and any number of engines can run it.
 pub struct Program {
     pub architecture: &'static Architecture,
     pub recipe: Recipe,

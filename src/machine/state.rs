@@ -30,6 +30,7 @@ pub struct Core {
     pub ledger: Ledger,
 }
 
+/// All that an instruction can change.
 pub struct State<M: Machine> {
     pub registers: [M::Word; Register::COUNT],
     pub memory: Memory<M::Word>,

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::{Address, Value};
 use crate::source::Span;
 
+/// What a symbol's value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum SymbolKind {
     Code,
@@ -13,6 +14,7 @@ pub enum SymbolKind {
     Constant,
 }
 
+/// A label or a constant.
 #[derive(Clone, Debug)]
 pub struct Symbol {
     pub name: String,
@@ -22,6 +24,7 @@ pub struct Symbol {
     pub span: Option<Span>,
 }
 
+/// Every symbol of a program, to be found by name or by value.
 #[derive(Clone, Default)]
 pub struct Symbols {
     in_order: Vec<Symbol>,

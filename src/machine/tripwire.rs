@@ -7,6 +7,7 @@ use super::{Address, Frame, Observer, Place, Purpose, Register, Value};
 const MAX_CODE_ADDRESS: usize = 1 << 24;
 const FILTER_LEN: usize = 1024;
 
+/// The addresses, places and events at which a run pauses.
 pub struct Tripwire {
     /// For each address, how many reasons there are to pause when it is next.
     code: Vec<u32>,

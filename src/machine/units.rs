@@ -82,6 +82,7 @@ pub enum Place {
 /// A word of any machine, signed or not as that machine's report shows it.
 pub type Value = i64;
 
+/// What a machine's registers and cells hold.
 pub trait Word: Copy + Default + Eq + Into<Value> + Send + Sync + 'static {
     /// Keeps the low bits.
     fn wrap(value: Value) -> Self;

@@ -43,6 +43,7 @@ impl Visits {
     }
 }
 
+/// How often the instruction at each address has run.
 #[derive(Default, PartialEq, Eq)]
 pub struct RunCounts {
     counts: Vec<u64>,

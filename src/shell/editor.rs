@@ -8,6 +8,7 @@ use crate::command::complete;
 use crate::debugger::Setup;
 use crate::source::wording::printable;
 
+/// Offers the names that a setup knows.
 pub struct Completer(pub Arc<Setup>);
 
 impl rustyline::completion::Completer for Completer {

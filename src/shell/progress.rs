@@ -13,6 +13,7 @@ use crate::timeline::{Interrupted, Supervisor};
 const QUIET_START: Duration = Duration::from_millis(300);
 const REFRESH: Duration = Duration::from_millis(100);
 
+/// The shell's [`Supervisor`].
 pub struct Progress {
     interrupted: Arc<AtomicBool>,
     next_update: Instant,

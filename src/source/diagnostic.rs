@@ -4,12 +4,14 @@ use std::path::Path;
 
 use super::Span;
 
+/// Whether a diagnostic keeps a program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
 }
 
+/// One problem, with its place and its remedy.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,

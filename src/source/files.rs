@@ -57,6 +57,7 @@ pub trait Files {
     fn read(&self, path: &Path) -> Result<Arc<[u8]>, ReadError>;
 }
 
+/// The real file system, or some folders of it.
 #[derive(Default)]
 pub struct Disk {
     /// When given, files are read only below these canonical folders.

@@ -16,6 +16,7 @@ pub const MAX_NESTING: usize = 128;
 const MAX_OPERATORS: usize = 1000;
 
 mod grammar {
+    /// The parser of expressions.
     #[derive(pest_derive::Parser)]
     #[grammar = "../grammars/expression.pest"]
     pub struct Grammar;
@@ -45,12 +46,14 @@ impl Mistake {
     }
 }
 
+/// An expression's syntax tree. `at` is its bytes in the text.
 #[derive(Debug)]
 pub struct Formula<'a> {
     pub at: Range<usize>,
     pub shape: Shape<'a>,
 }
 
+/// The kinds of expression.
 #[derive(Debug)]
 pub enum Shape<'a> {
     /// Left as written, because `017` is octal only to HERA.
@@ -66,6 +69,7 @@ pub enum Shape<'a> {
     Choice(Box<[Formula<'a>; 3]>),
 }
 
+/// A prefix operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
     Negate,
@@ -83,6 +87,7 @@ impl Unary {
     }
 }
 
+/// An operator between two numbers.
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {

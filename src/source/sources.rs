@@ -3,6 +3,7 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+/// One of a program's [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(u32);
 
@@ -45,6 +46,7 @@ pub struct Position {
     pub line: usize,
 }
 
+/// A decoded file, with an index of its lines.
 #[derive(Clone)]
 pub struct SourceFile {
     pub name: String,

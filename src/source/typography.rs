@@ -1,5 +1,6 @@
 //! Characters that come along when code is pasted from a PDF, a web page or a terminal.
 
+/// A character that looks like code and is not.
 pub struct PastedCharacter {
     pub offset: usize,
     pub found: char,

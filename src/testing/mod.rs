@@ -1,5 +1,6 @@
 //! What the unit and property tests share.
 
+mod layers;
 mod manual;
 mod robustness;
 

@@ -17,6 +17,7 @@ pub struct Edit {
     pub before_start: bool,
 }
 
+/// Input as it is given: some text, or the news that no more will come.
 #[derive(Clone, PartialEq, Eq)]
 pub enum InputPiece {
     Text(String),
@@ -46,6 +47,7 @@ pub struct Branch {
     pub cycle: Option<Arc<Cycle>>,
 }
 
+/// How a program stands at one time.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
     Running,

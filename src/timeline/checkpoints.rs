@@ -12,6 +12,7 @@ const NEAR_FRACTION: u64 = 32;
 /// How much less a checkpoint is worth that only `undo` or a mark can reach.
 const OTHER_BRANCH_DISCOUNT: f64 = 8.0;
 
+/// A snapshot, with the edits and input that led to it.
 #[derive(Clone)]
 pub struct Checkpoint {
     pub snapshot: Snapshot,
@@ -29,6 +30,7 @@ impl Checkpoint {
     }
 }
 
+/// The checkpoints of all branches.
 pub struct Checkpoints {
     /// Lies on every branch and is never dropped, so no step is ever lost.
     start: Checkpoint,

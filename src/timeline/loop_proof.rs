@@ -15,6 +15,7 @@ const DUTY: u64 = 32;
 /// How long a hunt waits to start between two source operations.
 const PATIENCE: u64 = 16;
 
+/// The proof that a program repeats itself for ever.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Cycle {
     pub proven_at: Time,
@@ -29,6 +30,7 @@ struct Hunt {
     until: Time,
 }
 
+/// The search for a [`Cycle`] in one run.
 pub struct LoopProof {
     began: Time,
     next_hunt: Time,

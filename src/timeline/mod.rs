@@ -25,6 +25,7 @@ const WORK_PER_POLL: u64 = 1 << 18;
 /// What leaving the hot loop and looking at the state costs, counted in steps.
 const WORK_PER_SLICE: u64 = 64;
 
+/// How a timeline trades memory for speed. They never change what a program does.
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub budget_bytes: usize,
@@ -65,6 +66,7 @@ pub struct Anchor {
     branch: Branch,
 }
 
+/// An engine that can be put at any time of a [`Branch`], and moved to another branch.
 pub struct Timeline {
     engine: Box<dyn Engine>,
     settings: Settings,

@@ -2,9 +2,11 @@
 
 use crate::machine::{Engine, Time};
 
+/// The user stopped some long work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interrupted;
 
+/// Watches over long work.
 pub trait Supervisor {
     /// Called about once a millisecond of long work, with the machine as it passes and the furthest
     /// time recorded.

@@ -29,12 +29,14 @@ const LONGEST_WITHOUT_FRAME: Duration = Duration::from_millis(30);
 /// Steps a second.
 pub const SPEEDS: [u32; 7] = [1, 2, 4, 8, 16, 32, 64];
 
+/// Why the event loop ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Leave {
     Quit,
     Suspend,
 }
 
+/// The session, the screen, and the queue of messages between them.
 pub struct App<B: Backend> {
     pub session: Session,
     pub terminal: Terminal<B>,

@@ -20,6 +20,7 @@ use crate::timeline::{Branch, Interrupted, Status, Supervisor};
 /// A command that is done sooner than this shows no progress.
 const FRAME_INTERVAL: Duration = Duration::from_millis(60);
 
+/// The screen's [`Supervisor`]: it draws the run as it passes, and listens for Esc.
 pub struct Busy<'a, B: Backend> {
     pub terminal: &'a mut Terminal<B>,
     pub view: &'a mut View,

@@ -64,6 +64,7 @@ impl Baseline {
     }
 }
 
+/// What the panes show that the present state does not hold.
 #[derive(Default)]
 pub struct ReplayFacts {
     /// What the next operation will do.

@@ -7,6 +7,7 @@ use ratatui::text::{Line, Span};
 
 use super::{text, theme};
 
+/// One column of a row.
 #[derive(Clone, Copy)]
 pub struct Field {
     pub width: usize,

@@ -8,6 +8,7 @@ use crossterm::event::{KeyEvent, KeyModifiers};
 use self::KeyAction::*;
 use super::layout::PaneId;
 
+/// What a key stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyAction {
     Command(&'static str),

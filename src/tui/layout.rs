@@ -9,6 +9,7 @@ const WIDE: u16 = 120;
 /// Three rows and their borders.
 const MIN_PANE_HEIGHT: u16 = 5;
 
+/// The panes, in the order of their numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
     Source,
@@ -32,6 +33,7 @@ pub struct Demands {
     pub zoomed: Option<PaneId>,
 }
 
+/// Where everything is on the screen.
 #[derive(Default)]
 pub struct Areas {
     /// With their borders, in the order of their numbers.

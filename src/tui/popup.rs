@@ -13,6 +13,7 @@ use crate::machine::Time;
 
 const HELP_COLUMN_WIDTH: usize = 38;
 
+/// Lines to read, and to choose a moment from.
 pub struct Popup {
     title: String,
     lines: Vec<command::Line>,

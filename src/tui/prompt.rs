@@ -25,6 +25,7 @@ pub enum PromptKind {
     ProgramInput,
 }
 
+/// A line being typed, and what it is for.
 pub struct Prompt {
     pub kind: PromptKind,
     label: String,

@@ -5,6 +5,7 @@ use crate::debugger::{Debugger, Setup};
 use crate::machine::{Address, Engine, Finding, Program, Time};
 use crate::timeline::{Branch, Status};
 
+/// The debugger as the panes may see it, also while a command is at work.
 pub struct Scene<'a> {
     pub engine: &'a dyn Engine,
     pub setup: &'a Setup,

@@ -21,6 +21,7 @@ const FRAME_BYTES: usize = 1 << 17;
 
 type RealTerminal = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
+/// The terminal in raw mode, until this is dropped.
 pub struct Screen;
 
 impl Screen {

@@ -18,6 +18,7 @@ use super::{key_bar, theme, timeline_bar};
 use crate::command::describe;
 use crate::machine::Program;
 
+/// The panes, and whatever is open over them.
 pub struct View {
     pub source: SourcePane,
     registers: RegistersPane,

@@ -9,6 +9,7 @@ use super::Message;
 use crate::machine::Program;
 use crate::source::{Disk, Files};
 
+/// Sends a message when a folder with a program's file is touched.
 pub struct FileWatcher(RecommendedWatcher);
 
 impl FileWatcher {

@@ -11,6 +11,7 @@ use crate::testing;
 pub const HORIZON: usize = 250;
 pub const INPUT: &str = "12 ab\n-3\nxyz\n";
 
+/// All that determines the naive debugger's state.
 #[derive(Clone, Default)]
 pub struct Model {
     pub edits: Vec<(usize, Action)>,
@@ -31,6 +32,7 @@ pub struct Moment {
     pub events: Vec<Event>,
 }
 
+/// Every moment of a model's history.
 pub struct Run {
     pub moments: Vec<Moment>,
     /// Whether the program cannot go past the last moment.

@@ -12,6 +12,7 @@ use crate::command::{Line, Reply, Tone};
 use crate::debugger::to_json;
 use crate::source::wording::{count, printable};
 
+/// The ways in which results can be printed.
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
     Text,

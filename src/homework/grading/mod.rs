@@ -19,6 +19,7 @@ use crate::source::{Diagnostic, Disk, Files, Severity};
 /// How many of a submission's errors its message lists.
 const ERRORS_SHOWN: usize = 3;
 
+/// A spec, and the options with which every submission is loaded.
 pub struct Grader<'a> {
     pub spec: &'a Spec,
     pub isa: Option<&'static Isa>,
@@ -27,6 +28,7 @@ pub struct Grader<'a> {
     pub assignments: &'a [String],
 }
 
+/// How one student's file did.
 pub struct Submission {
     pub file: PathBuf,
     /// Whether the file loaded. If not, every case fails with the same message.

@@ -36,10 +36,12 @@ struct WrittenCase {
     expect: Vec<Spanned<String>>,
 }
 
+/// An assignment's cases, checked as far as they can be without a program.
 pub struct Spec {
     pub cases: Vec<Case>,
 }
 
+/// One way to start a submission, and what must come of it.
 pub struct Case {
     pub name: String,
     pub points: f64,

@@ -53,6 +53,7 @@ impl Host for Bench {
     }
 }
 
+/// Why a submission failed a case.
 #[derive(Clone)]
 pub struct CaseFailure {
     pub message: String,

@@ -2,6 +2,7 @@
 
 use crate::machine::{Check, Place, Program, RaiseFinding, Step};
 
+/// The check, which needs no state.
 pub struct OverwrittenCode;
 
 impl Check for OverwrittenCode {

@@ -7,6 +7,7 @@ use crate::machine::{Address, Check, Event, Place, Program, RaiseFinding, Step, 
 /// Only the newest calls are followed, which bounds memory in an endless recursion.
 const MAX_CALLS: usize = 1 << 16;
 
+/// The stack pointer now, and at each active call.
 pub struct StackBalance {
     pointer: Option<Place>,
     value: Value,

@@ -32,6 +32,7 @@ struct Marking {
     count: u32,
 }
 
+/// Which places hold a value from an unwritten cell, and where such values were used.
 pub struct Unwritten<'a> {
     program: &'a Program,
     registers: [Taint; Register::COUNT],

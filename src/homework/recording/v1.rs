@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::machine::FaultKind;
 
+/// All that was saved.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Recording {
@@ -23,6 +24,7 @@ pub struct Recording {
     pub last_display: u32,
 }
 
+/// One file of the program.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct File {
@@ -30,6 +32,7 @@ pub struct File {
     pub content: Content,
 }
 
+/// A file's bytes.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Content {
@@ -37,6 +40,7 @@ pub enum Content {
     Hex(String),
 }
 
+/// The flags that shaped the machine.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Options {
@@ -56,6 +60,7 @@ pub struct Start {
     pub input: Option<String>,
 }
 
+/// One branch of history.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Timeline {
@@ -76,6 +81,7 @@ pub struct Cycle {
     pub addresses: Vec<u32>,
 }
 
+/// An action at its time.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
@@ -85,6 +91,7 @@ pub struct Edit {
     pub writes: Vec<Write>,
 }
 
+/// What an edit did.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
@@ -94,6 +101,7 @@ pub enum Action {
     Call(u32),
 }
 
+/// One place that an edit wrote.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Write {
@@ -102,6 +110,7 @@ pub struct Write {
     pub new: i64,
 }
 
+/// Something that holds a word.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Place {
@@ -112,6 +121,7 @@ pub enum Place {
     Slot(u32),
 }
 
+/// Why a timeline goes no further.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Blocked {
@@ -120,6 +130,7 @@ pub enum Blocked {
     Forever,
 }
 
+/// A time on one of the timelines.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Moment {
@@ -127,6 +138,7 @@ pub struct Moment {
     pub time: u64,
 }
 
+/// A named moment.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mark {
@@ -134,6 +146,7 @@ pub struct Mark {
     pub at: Moment,
 }
 
+/// A breakpoint or a watch.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stop {
@@ -143,6 +156,7 @@ pub struct Stop {
     pub trigger: Trigger,
 }
 
+/// What makes a stop fire.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Trigger {
@@ -152,6 +166,7 @@ pub enum Trigger {
     Rwatch(String),
 }
 
+/// Where a breakpoint is.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Location {
@@ -161,6 +176,7 @@ pub enum Location {
     Operation(String),
 }
 
+/// An expression on show.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Display {

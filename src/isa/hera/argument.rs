@@ -16,6 +16,7 @@ use crate::source::formula::{self, Mistake};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span, literal};
 
+/// What an argument looks like.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
     Register(Register),
@@ -29,6 +30,7 @@ pub enum Class {
     Empty,
 }
 
+/// One argument of a statement.
 pub type Argument<'a> = Token<'a, Class>;
 
 impl Accepts<Class> for Operand {
@@ -77,6 +79,7 @@ pub struct Evaluated {
     pub is_label: bool,
 }
 
+/// Classifies and evaluates arguments.
 pub struct Reader<'a> {
     expanded: &'a Expanded,
     /// Every name that the program defines, known before any has a value.

@@ -8,6 +8,7 @@ use super::table::{Op, Operand, Row, spell};
 use super::{FLAGS, SP};
 use crate::machine::{Observer, Purpose, Register, Value};
 
+/// One debugging operation, with its operands.
 pub struct DebugPrint {
     pub row: &'static Row,
     pub text: String,

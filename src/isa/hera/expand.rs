@@ -8,6 +8,7 @@ use crate::machine::{Register, Value};
 const CARRY_BIT: Value = super::CARRY_BIT as Value;
 const CARRY_BLOCK_BIT: Value = super::CARRY_BLOCK_BIT as Value;
 
+/// The words of one operation.
 pub struct Expansion {
     pub words: Vec<u16>,
     /// The register that it overwrites without naming it.

@@ -9,6 +9,7 @@ use crate::source::{Diagnostic, Span, formula};
 /// Twice the limit for one expression, which has its own check. This one protects the parser.
 const MAX_OPEN_PARENTHESES: usize = 2 * formula::MAX_NESTING;
 
+/// The program with its includes and macros worked in.
 #[derive(Default)]
 pub struct Expanded {
     pub text: String,

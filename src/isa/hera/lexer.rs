@@ -9,6 +9,7 @@ use super::grammar::{Grammar, Rule};
 use crate::isa::Assembly;
 use crate::source::{Diagnostic, FileId, Span};
 
+/// Whether a token can name a macro.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Name,
@@ -25,6 +26,7 @@ pub enum Gap {
     Newline,
 }
 
+/// One token.
 #[derive(Clone)]
 pub struct Lexeme {
     pub text: Rc<str>,
@@ -49,6 +51,7 @@ pub fn join(lexemes: &[Lexeme]) -> String {
     text.trim_start().to_owned()
 }
 
+/// A position in one file.
 pub struct Lexer {
     file: FileId,
     text: Arc<str>,

@@ -35,6 +35,7 @@ pub fn built_in(file_name: &str) -> Option<BuiltIn> {
     })
 }
 
+/// What a routine does.
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
 pub enum Routine {
@@ -42,6 +43,7 @@ pub enum Routine {
     Size, Ord, Chr, Substring, Concat, Compare, Div, Mod, Not, Malloc, Free, Exit,
 }
 
+/// One routine's name and help.
 pub struct RoutineRow {
     pub name: &'static str,
     routine: Routine,

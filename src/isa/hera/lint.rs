@@ -40,6 +40,7 @@ enum Holder {
     },
 }
 
+/// What HERA's checks remember of the run.
 pub struct Checks<'a> {
     machine: &'a Hera,
     carry: Carry,

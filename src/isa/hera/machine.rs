@@ -16,8 +16,10 @@ use crate::machine::{
 };
 use crate::machine::{Outcome, Program, Register, Snippet};
 
+/// An instruction's view of a HERA machine.
 pub type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
 
+/// One program's decoded code.
 #[derive(Default)]
 pub struct Hera {
     pub code: Vec<Decoded>,

@@ -15,6 +15,7 @@ struct Macro {
     body: Vec<Lexeme>,
 }
 
+/// The macros defined so far, and how deep their expansion stands.
 #[derive(Default)]
 pub struct Macros {
     defined: HashMap<Rc<str>, Rc<Macro>>,

@@ -25,6 +25,7 @@ use super::{Demo, Isa};
 use crate::machine::{Architecture, CodeStore, FlagInfo, Register, RegisterInfo, WordType};
 
 mod grammar {
+    /// The parser of tokens and statements.
     #[derive(pest_derive::Parser)]
     #[grammar = "../grammars/hera.pest"]
     pub struct Grammar;

@@ -31,6 +31,7 @@ const ADVICE: &[(&str, &str)] = &[
 
 const CPP_WORDS: &str = "cout cerr cin printf std using int char bool void auto const static unsigned if else for while do switch assert";
 
+/// One `NAME(a, b)` whose name is known.
 pub struct Statement {
     pub row: &'static Row,
     pub span: Span,

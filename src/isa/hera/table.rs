@@ -7,6 +7,7 @@ use super::encoding;
 use crate::isa::table::{OperandKind, operations};
 use crate::machine::{OperationDoc, Value};
 
+/// What may stand in one position of a statement.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operand {
     /// Registers, named by their field of the word.

@@ -39,6 +39,7 @@ pub fn low_memory() -> Segment {
     Segment { start: Address(0), cells }
 }
 
+/// What the devices know that is in no cell.
 #[derive(Clone, Default)]
 pub struct Timers {
     /// After the instruction at this time, the clock or the timer needs attention.

@@ -12,6 +12,7 @@ use crate::machine::{
 };
 use crate::machine::{Program, Register, Snippet};
 
+/// An instruction's view of a Quinix machine.
 pub type Cpu<'a, O> = machine::Cpu<'a, Quinix, O>;
 
 /// Processors differ in the NaN that they produce, and a recording must replay on any of them.
@@ -21,6 +22,7 @@ const LINK: Register = Register(0);
 /// What is fetched from outside memory. It is no instruction.
 const OUTSIDE: u32 = u32::MAX;
 
+/// One program. Its code is in memory.
 pub struct Quinix {
     pub code_end: Address,
 }

@@ -4,6 +4,7 @@ use self::Operand::*;
 use super::{IP, REGISTERS};
 use crate::isa::table::{OperandKind, operations, spaced};
 
+/// A field of an instruction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operand {
     D,

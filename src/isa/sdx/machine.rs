@@ -11,6 +11,7 @@ use crate::machine::{Program, Register, Snippet};
 
 type Cpu<'a, O> = machine::Cpu<'a, Sdx, O>;
 
+/// Any program, since its code is in memory.
 pub struct Sdx;
 
 impl Machine for Sdx {

@@ -4,6 +4,7 @@ use self::Operand::*;
 use super::REGISTERS;
 use crate::isa::table::{OperandKind, operations, spaced};
 
+/// What may stand in one position of an instruction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operand {
     A,

@@ -21,6 +21,7 @@ const MAX_ENTRIES: usize = 1 << 20;
 /// A `drop` from deeper than this ends the slice, so that a loop of them can be interrupted.
 const CHEAP_DROP: usize = 16;
 
+/// One word of a script, ready to run.
 #[derive(Clone, Copy)]
 pub struct Operator {
     pub op: Op,
@@ -36,6 +37,7 @@ impl Operator {
     }
 }
 
+/// One program's operators.
 pub struct Script {
     pub operators: Vec<Operator>,
     pub text: Arc<str>,

@@ -15,6 +15,7 @@ type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
 /// How many frames a jump may close at once. A function that never saved `lr` skips its caller.
 const MAX_SKIPPED_FRAMES: usize = 16;
 
+/// Where an operand's value comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Input {
     Register(Register),
@@ -22,6 +23,7 @@ pub enum Input {
     Constant(u8),
 }
 
+/// An instruction, ready to run.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
 pub struct Decoded {
@@ -37,6 +39,7 @@ impl Decoded {
     }
 }
 
+/// One program's decoded code.
 pub struct TsAsm {
     pub code: Vec<Decoded>,
 }

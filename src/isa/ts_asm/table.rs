@@ -3,6 +3,7 @@
 use self::Operand::*;
 use crate::isa::table::{OperandKind, operations};
 
+/// What may stand in one position of an instruction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operand {
     /// A register that is written.

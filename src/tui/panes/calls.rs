@@ -14,6 +14,7 @@ use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
 
+/// The list of calls, and which is selected.
 #[derive(Default)]
 pub struct CallsPane {
     grid: Grid,

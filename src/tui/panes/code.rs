@@ -13,6 +13,7 @@ use crate::tui::{highlight, theme};
 /// Of a line with more operations than this, the gutter speaks for the first.
 pub const MAX_OPERATIONS_A_LINE: usize = 256;
 
+/// A line of source, or an instruction.
 pub struct Row<'a> {
     /// The line number or the address, padded.
     pub number: String,

@@ -15,6 +15,7 @@ use crate::tui::theme;
 /// From this height on, one detailed column is better than two bare ones.
 const TALL: u16 = 12;
 
+/// A window onto memory.
 pub struct MemoryPane {
     grid: Grid,
     follows_writes: bool,

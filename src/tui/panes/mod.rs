@@ -36,6 +36,7 @@ pub struct Selection {
     pub call: Option<(usize, Address)>,
 }
 
+/// One part of the screen.
 pub trait Pane {
     fn title(&self, scene: &Scene) -> String;
     fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, focused: bool);

@@ -15,6 +15,7 @@ use crate::tui::theme;
 const BYTES_PER_COLUMN: usize = 4;
 const WARNINGS_SHOWN: usize = 3;
 
+/// The end of the output, and the replies under it.
 #[derive(Default)]
 pub struct OutputPane {
     pub replies: Vec<command::Line>,

@@ -18,6 +18,7 @@ const MIN_COLUMN_WIDTH: usize = 14;
 /// A role is the first field to go.
 const ROLE_RANK: u8 = 4;
 
+/// The list of registers or slots, and which is selected.
 #[derive(Default)]
 pub struct RegistersPane {
     grid: Grid,

@@ -24,6 +24,7 @@ enum Cursor {
     Instruction(Address),
 }
 
+/// A window onto the code, with a cursor.
 #[derive(Default)]
 pub struct SourcePane {
     cursor: Option<Cursor>,

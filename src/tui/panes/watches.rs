@@ -15,6 +15,7 @@ use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
 use crate::tui::theme;
 
+/// The list of stops and displays, and which is selected.
 #[derive(Default)]
 pub struct WatchesPane {
     grid: Grid,
