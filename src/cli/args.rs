@@ -227,7 +227,11 @@ pub struct SessionArgs {
     pub history_memory: usize,
 }
 
-fn byte_size(text: &str) -> Result<usize, &'static str> {
+#[derive(Debug, thiserror::Error)]
+#[error("expected a size such as 64M or 1G")]
+struct NotASize;
+
+fn byte_size(text: &str) -> Result<usize, NotASize> {
     let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.trim().to_ascii_lowercase().as_str() {
         "b" => Some(0),
@@ -238,7 +242,7 @@ fn byte_size(text: &str) -> Result<usize, &'static str> {
     };
     let size =
         number.parse::<usize>().ok().zip(shift).map(|(number, shift)| number.saturating_mul(1 << shift));
-    size.ok_or("expected a size such as 64M or 1G")
+    size.ok_or(NotASize)
 }
 
 impl SessionArgs {

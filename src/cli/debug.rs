@@ -21,7 +21,7 @@ pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
     let (path, machine) = (&args.program.file, &args.program.machine);
     let (file, mut preparation) = (NamedFile::read(path)?, files::preparation(&args.start, machine)?);
     if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
-        let case = Spec::read(spec)?.case(name).map_err(CliError::Usage)?.preparation.clone();
+        let case = Spec::read(spec)?.case(name)?.preparation.clone();
         let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
         preparation = Preparation { assignments, call: case.call, input: preparation.input.or(case.input) };
     }
@@ -34,16 +34,14 @@ pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
     };
     let debugger = if file.is_recording() {
         if !preparation.assignments.is_empty() || preparation.input.is_some() || !machine.words().is_empty() {
-            return Err(CliError::Usage(
-                "a recording holds its own options and input, so it takes no others".into(),
-            ));
+            return Err(CliError::OptionsForRecording);
         }
         let opened =
             Progress::new()?.supervise(|supervisor| recording::open(&file.bytes, settings, supervisor));
-        opened.map_err(|cause| CliError::Message(format!("cannot open {}: {cause}", file.path.display())))?
+        opened.map_err(|cause| CliError::Recording { path: file.path.to_owned(), cause })?
     } else {
         let program = file.load(machine, Form::Source, &machine.options())?;
-        Debugger::new(Launch::new(program, preparation).map_err(CliError::Usage)?, settings)
+        Debugger::new(Launch::new(program, preparation)?, settings)
     };
     start(debugger, Toolbox { fixed_source }, &commands, &args.session, common)
 }
@@ -58,10 +56,7 @@ pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> CliResult {
         options: &Options::default(),
         files: &Archive::default(),
     })?;
-    let debugger = Debugger::new(
-        Launch::new(program, Preparation::default()).map_err(CliError::Message)?,
-        settings(&session, false),
-    );
+    let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(&session, false));
     start(debugger, Toolbox { fixed_source: Some("stepback itself") }, &commands(&session)?, &session, common)
 }
 

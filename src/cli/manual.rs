@@ -6,13 +6,13 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::args::Cli;
-use super::{CliError, CliResult, Exit, print};
+use super::{CliResult, Exit, print};
 use crate::command::reference;
 use crate::isa::Isa;
 
 pub fn doc(isa: &Isa, operation: Option<&str>) -> CliResult {
     let reply = match operation {
-        Some(name) => reference::operation(isa.architecture, name).map_err(CliError::Message)?,
+        Some(name) => reference::operation(isa.architecture, name)?,
         None => reference::machine(isa.architecture),
     };
     print(&reply.styled())?;

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod debug;
+mod error;
 mod files;
 mod manual;
 mod run;
@@ -15,8 +16,7 @@ use std::process::ExitCode;
 
 use args::{Cli, Subcommand};
 
-use crate::command::Reply;
-use crate::isa::LoadError;
+use error::CliError;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Exit {
@@ -25,26 +25,6 @@ enum Exit {
     Usage = 2,
     Fault = 3,
     Unfinished = 4,
-}
-
-/// Why a subcommand could not do its work.
-enum CliError {
-    Usage(String),
-    Message(String),
-    Load(LoadError),
-    Io(io::Error),
-}
-
-impl From<LoadError> for CliError {
-    fn from(error: LoadError) -> Self {
-        Self::Load(error)
-    }
-}
-
-impl From<io::Error> for CliError {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
 }
 
 type CliResult = Result<Exit, CliError>;
@@ -75,16 +55,7 @@ pub fn main() -> ExitCode {
         Subcommand::Completions { shell } => manual::completions(shell),
         Subcommand::Man => manual::man(),
     };
-    let (exit, message) = match outcome {
-        Ok(exit) => (exit, String::new()),
-        Err(CliError::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            (Exit::Success, String::new())
-        }
-        Err(CliError::Io(error)) => (Exit::Errors, Reply::error(&error.to_string()).styled()),
-        Err(CliError::Load(error)) => (Exit::Errors, error.render()),
-        Err(CliError::Message(message)) => (Exit::Errors, Reply::error(&message).styled()),
-        Err(CliError::Usage(message)) => (Exit::Usage, Reply::error(&message).styled()),
-    };
+    let (exit, message) = outcome.map_or_else(|error| error.ending(), |exit| (exit, String::new()));
     tell(&message);
     ExitCode::from(exit as u8)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::args::{Common, RunArgs};
 use super::streams::Streams;
-use super::{CliError, CliResult, Exit, check, files, print, tell};
+use super::{CliResult, Exit, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
 use crate::debugger::{Launch, StateReport, to_json};
 use crate::homework::find_bugs;
@@ -26,7 +26,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         loaded => loaded?,
     };
     let mut engine = program.boot();
-    preparation.apply(&mut *engine).map_err(CliError::Usage)?;
+    preparation.apply(&mut *engine)?;
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
 
     let mut streams = Streams::new(args.json, preparation.input.is_none(), args.lint);
@@ -44,11 +44,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     );
     streams.flush()?;
     let findings = match streams.transcript.take() {
-        Some(input) => lint(
-            Launch::new(Arc::clone(&program), preparation).map_err(CliError::Usage)?,
-            input,
-            engine.now(),
-        ),
+        Some(input) => lint(Launch::new(Arc::clone(&program), preparation)?, input, engine.now()),
         None => Vec::new(),
     };
     if args.json {

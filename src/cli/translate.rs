@@ -41,12 +41,7 @@ fn machine_code(program: &Program) -> Result<&'static MachineCode, CliError> {
     if diagnostics.errors() > 0 {
         return Err(LoadError { diagnostics, sources: program.sources.clone() }.into());
     }
-    format_of(program).ok_or_else(|| {
-        CliError::Message(format!(
-            "{} has no machine code; `stepback preprocess` shows its instructions",
-            program.architecture.title
-        ))
-    })
+    format_of(program).ok_or(CliError::NoMachineCode(program.architecture.title))
 }
 
 pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
@@ -56,10 +51,7 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
     let mut outputs = (format.files)(&program);
     outputs.retain(|file| if file.section == Section::Code { !args.data } else { !args.code });
     if outputs.is_empty() {
-        return Err(CliError::Usage(format!(
-            "{} keeps code and data in one file, so --data does not apply",
-            program.architecture.title
-        )));
+        return Err(CliError::NoDataFile(program.architecture.title));
     }
     if args.stdout || args.output.as_deref().map_or(files::is_stdin(&args.program.file), files::is_stdin) {
         return to_stdout(&outputs);
@@ -77,20 +69,14 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
         })
     };
     if let Some(source) = targets.iter().find(is_source) {
-        return Err(CliError::Usage(format!(
-            "that would overwrite {}, which the program is read from; name another file with -o",
-            source.display()
-        )));
+        return Err(CliError::OverwritesSource(source.clone()));
     }
     if matches!(&targets[..], [data, code] if data == code) {
-        return Err(CliError::Usage(format!(
-            "-o names the file for the code, which ends in .{}; the data goes beside it",
-            format.extension
-        )));
+        return Err(CliError::NamesDataFile(format.extension));
     }
     for (file, target) in outputs.iter().zip(&targets) {
         std::fs::write(target, &file.bytes)
-            .map_err(|error| CliError::Message(format!("cannot write {}: {error}", target.display())))?;
+            .map_err(|cause| CliError::Write { path: target.clone(), cause })?;
         if !common.quiet {
             tell(&format!("Wrote {}\n", printable(&target.display().to_string())));
         }
@@ -118,11 +104,7 @@ fn to_stdout(outputs: &[CodeFile]) -> CliResult {
                 file.section == Section::Data && text.ends_with('\n'),
             ))?,
             Some(text) => print(&format!("{text}{}", if file.section == Section::Data { "\n" } else { "" }))?,
-            None if stdout.is_terminal() => {
-                return Err(CliError::Usage(
-                    "this machine code is binary; send it to a file or a pipe".into(),
-                ));
-            }
+            None if stdout.is_terminal() => return Err(CliError::BinaryToTerminal),
             None => stdout.write_all(&file.bytes)?,
         }
     }

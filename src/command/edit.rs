@@ -1,11 +1,11 @@
 //! Commands that change the machine or its input.
 
 use super::movement::{Departure, settle, tell_what_passed};
-use super::{Call, Done, Line, Tone, describe};
+use super::{Call, CommandError, Done, Line, Tone, describe};
 use crate::debugger::Location;
 use crate::expr::{self, Expr};
 use crate::machine::{Action, Place};
-use crate::source::wording::{count, quoted, series};
+use crate::source::wording::{count, series};
 use crate::timeline::InputPiece;
 
 const MAX_WRITES_SHOWN: usize = 12;
@@ -28,12 +28,11 @@ pub fn assign(call: &mut Call) -> Done {
 pub fn set_flags(call: &mut Call, on: bool) -> Done {
     let architecture = call.debugger.program().architecture;
     let unknown = |name: &str| match architecture.flags {
-        [] => format!("{} has no flags", architecture.title),
-        flags => format!(
-            "there is no flag {}, only {}",
-            quoted(name),
-            series(flags.iter().map(|flag| flag.name), "and")
-        ),
+        [] => CommandError::Lacks { machine: architecture.title, feature: "flags".into() },
+        flags => {
+            let known = series(flags.iter().map(|flag| flag.name), "and");
+            CommandError::unknown("flag", name, format!(", only {known}"))
+        }
     };
     let action = |name: &str| {
         architecture

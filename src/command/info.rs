@@ -1,9 +1,9 @@
 //! `info` and `backtrace`.
 
-use super::{Call, Done, Line, Tone, describe, stops};
+use super::{Call, CommandError, Done, Line, Tone, describe, stops};
 use crate::debugger::{StateReport, to_json};
 use crate::machine::{Address, Place, SymbolKind};
-use crate::source::wording::{count, grouped, quoted, series};
+use crate::source::wording::{count, grouped, series};
 
 /// How many cells beside the stack pointer `info stack` shows.
 const STACK_CELLS: u32 = 16;
@@ -27,10 +27,10 @@ pub fn info(call: &mut Call) -> Done {
     let default = if has_flags { "registers flags stack" } else { "registers stack" };
     for word in if call.arguments.is_empty() { default } else { call.arguments }.split_whitespace() {
         let unknown = || {
-            format!(
-                "there is no topic {}, only {}",
-                quoted(word),
-                series(TOPICS.map(|(name, _)| name), "and")
+            CommandError::unknown(
+                "topic",
+                word,
+                format!(", only {}", series(TOPICS.map(|(name, _)| name), "and")),
             )
         };
         let (_, show) = TOPICS.iter().find(|(name, _)| name.starts_with(word)).ok_or_else(unknown)?;

@@ -1,9 +1,8 @@
 //! Commands that show values.
 
-use super::{Call, Done, Line, Tone, describe, stops};
+use super::{Call, CommandError, Done, Line, Tone, describe, stops};
 use crate::expr::Expr;
 use crate::machine::{Address, Program, SymbolKind, Value};
-use crate::source::wording::quoted;
 
 const DEFAULT_CELLS: u64 = 8;
 const MAX_CELLS: u64 = 1 << 16;
@@ -34,7 +33,7 @@ pub fn print(call: &mut Call) -> Done {
     }
 }
 
-fn format(letter: char, value: Value, program: &Program) -> Result<String, String> {
+fn format(letter: char, value: Value, program: &Program) -> Result<String, CommandError> {
     let word = program.architecture.word;
     let fits = word.range().contains(&value);
     let unsigned = if fits { word.as_unsigned(value) } else { value.cast_unsigned() };
@@ -63,9 +62,10 @@ fn format(letter: char, value: Value, program: &Program) -> Result<String, Strin
             line + &label.unwrap_or_default()
         }
         _ => {
-            return Err(format!(
-                "there is no format {}; the formats are d, s, x, o, b, c, l and f",
-                quoted(&letter.to_string())
+            return Err(CommandError::unknown(
+                "format",
+                &letter.to_string(),
+                "; the formats are d, s, x, o, b, c, l and f",
             ));
         }
     })
@@ -78,12 +78,12 @@ pub fn examine(call: &mut Call) -> Done {
     let cells =
         if rest.is_empty() { DEFAULT_CELLS as Value } else { call.expression(rest)?.value(engine)? };
     if !(1..=MAX_CELLS as Value).contains(&cells) {
-        return Err(format!("`x` shows from 1 to {MAX_CELLS} cells"));
+        return Err(CommandError::OutOfRange { what: "the count", most: MAX_CELLS });
     }
     let (start, size) = (expr.value(engine)?, program.image.memory_size);
     let start = u32::try_from(start).ok().filter(|&start| start < size);
     let start = start.ok_or_else(|| {
-        format!("{} is not an address: they go from 0 to {}", quoted(expr.text()), size - 1)
+        CommandError::argument(expr.text(), format!("an address: they go from 0 to {}", size - 1))
     })?;
     call.reply.extend(describe::memory((start..size).take(cells as usize).map(Address), engine));
     Ok(())

@@ -4,18 +4,18 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::movement::settle;
-use super::{Call, Done, Line, Tone};
+use super::{Call, CommandError, Done, Line, Tone};
 use crate::source::wording::{count, quoted, shell_word};
 
 pub fn undo(call: &mut Call) -> Done {
-    let (command, arrived) = call.debugger.undo(call.supervisor).ok_or("there is nothing to undo")?;
+    let (command, arrived) = call.debugger.undo(call.supervisor).ok_or(CommandError::NothingTo("undo"))?;
     call.say(format!("Undid {}.", quoted(&command)));
     settle(call, arrived);
     Ok(())
 }
 
 pub fn redo(call: &mut Call) -> Done {
-    let (command, arrived) = call.debugger.redo(call.supervisor).ok_or("there is nothing to redo")?;
+    let (command, arrived) = call.debugger.redo(call.supervisor).ok_or(CommandError::NothingTo("redo"))?;
     call.say(format!("Redid {}.", quoted(&command)));
     settle(call, arrived);
     Ok(())
@@ -29,10 +29,7 @@ pub fn restart(call: &mut Call) -> Done {
 }
 
 pub fn reload(call: &mut Call) -> Done {
-    let program = call
-        .services
-        .reload(call.debugger.program())
-        .map_err(|errors| format!("{}\nThe old program is still loaded.", errors.trim_end()))?;
+    let program = call.services.reload(call.debugger.program())?;
     let losses = call.debugger.reload(Arc::clone(&program))?;
     let warnings = Some(program.warnings.total())
         .filter(|&total| total > 0)

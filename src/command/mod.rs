@@ -3,6 +3,7 @@
 mod complete;
 pub mod describe;
 mod edit;
+mod error;
 mod info;
 mod inspect;
 mod listing;
@@ -18,20 +19,21 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use complete::complete;
+pub use error::CommandError;
 pub use reply::{Line, Reply, Role, Tone};
 use table::Kind;
 
 use crate::debugger::Debugger;
 use crate::expr::{self, Expr};
 use crate::machine::{Finding, Program, Time};
-use crate::source::wording::quoted;
+
 use crate::timeline::{InputPiece, Interrupted, Status, Supervisor, Timeline};
 
 /// What commands need from the layers below this one, which may touch files.
 pub trait Services {
-    /// Reads the program's files again. An error is text to show as it is.
-    fn reload(&mut self, old: &Program) -> Result<Arc<Program>, String>;
-    fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), String>;
+    /// Reads the program's files again.
+    fn reload(&mut self, old: &Program) -> Result<Arc<Program>, CommandError>;
+    fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), CommandError>;
     fn find_bugs(
         &mut self,
         timeline: &mut Timeline,
@@ -62,14 +64,7 @@ struct Call<'a> {
     reply: Reply,
 }
 
-/// An error is a message for the user.
-type Done = Result<(), String>;
-
-impl From<Interrupted> for String {
-    fn from(_: Interrupted) -> Self {
-        "interrupted".into()
-    }
-}
+type Done = Result<(), CommandError>;
 
 impl Session {
     pub fn new(debugger: Debugger, services: Box<dyn Services>) -> Self {
@@ -77,7 +72,7 @@ impl Session {
     }
 
     /// Runs one line. A command that fails has changed nothing.
-    pub fn execute(&mut self, line: &str, supervisor: &mut dyn Supervisor) -> Result<Reply, String> {
+    pub fn execute(&mut self, line: &str, supervisor: &mut dyn Supervisor) -> Result<Reply, CommandError> {
         let line = match (line.trim(), &self.repeat) {
             ("", Some(repeat)) => repeat.clone(),
             _ => line.trim_start().to_owned(),
@@ -100,14 +95,18 @@ impl Session {
     }
 
     /// Gives the program what it is waiting for, and goes on with the movement that it held up.
-    pub fn answer(&mut self, piece: InputPiece, supervisor: &mut dyn Supervisor) -> Result<Reply, String> {
+    pub fn answer(
+        &mut self,
+        piece: InputPiece,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Reply, CommandError> {
         self.call("input", table::find("input")?, "", supervisor, |call| {
             call.debugger.give_input(piece)?;
             call.unfinished.take().map_or(Ok(()), |wanted| movement::travel(call, wanted))
         })
     }
 
-    fn interpret<'l>(&self, line: &'l str) -> Result<(&'static table::Command, &'l str), String> {
+    fn interpret<'l>(&self, line: &'l str) -> Result<(&'static table::Command, &'l str), CommandError> {
         let (word, rest) = line
             .split_at(line.find(|c: char| !c.is_alphanumeric() && !"-_?".contains(c)).unwrap_or(line.len()));
         let may_assign = word.is_empty() || rest.trim_start().starts_with('=') || table::find(word).is_err();
@@ -128,9 +127,7 @@ impl Session {
                 if Expr::parse(word, self.debugger.program()).is_ok_and(|expr| !expr.is_constant())
                     && !is_prefix =>
             {
-                Err(format!(
-                    "this is no command or expression; to change it, write as in `{word} = {word} + 1`"
-                ))
+                Err(CommandError::HalfAnAssignment(word.to_owned()))
             }
             Err(unknown) => Err(unknown),
         }
@@ -143,9 +140,9 @@ impl Session {
         arguments: &str,
         supervisor: &mut dyn Supervisor,
         run: impl FnOnce(&mut Call) -> Done,
-    ) -> Result<Reply, String> {
+    ) -> Result<Reply, CommandError> {
         if command.arguments.is_empty() && !arguments.is_empty() {
-            return Err(format!("`{}` takes nothing after it", command.name()));
+            return Err(CommandError::TakesNothing(command.name()));
         }
         let (services, unfinished) = (&mut *self.services, &mut self.unfinished);
         let perform = |debugger: &mut Debugger| {
@@ -169,16 +166,16 @@ impl Session {
 }
 
 impl<'a> Call<'a> {
-    fn misuse(&self) -> String {
-        format!("write it as `{}`", self.usage)
+    fn misuse(&self) -> CommandError {
+        CommandError::Usage(self.usage.clone())
     }
 
     /// The arguments, which must not be empty.
-    fn required(&self) -> Result<&'a str, String> {
+    fn required(&self) -> Result<&'a str, CommandError> {
         if self.arguments.is_empty() { Err(self.misuse()) } else { Ok(self.arguments) }
     }
 
-    fn expression(&self, text: &str) -> Result<Expr, String> {
+    fn expression(&self, text: &str) -> Result<Expr, CommandError> {
         if text.trim().is_empty() {
             Err(self.misuse())
         } else {
@@ -187,12 +184,12 @@ impl<'a> Call<'a> {
     }
 
     /// Reads a count, with `,` or `_` between digits if the user likes.
-    fn count(&self, text: &str, default: u64) -> Result<u64, String> {
+    fn count(&self, text: &str, default: u64) -> Result<u64, CommandError> {
         let number = crate::source::literal::integer(&text.replace([',', '_'], ""))
             .and_then(|number| u64::try_from(number).ok());
         number
             .or(text.is_empty().then_some(default))
-            .ok_or_else(|| format!("{} is not a count; {}", quoted(text), self.misuse()))
+            .ok_or_else(|| CommandError::argument(text, format!("a count; {}", self.misuse())))
     }
 
     fn say(&mut self, line: impl Into<Line>) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Call, Done, Line, Tone, describe};
+use super::{Call, CommandError, Done, Line, Tone, describe};
 use crate::debugger::{Arrival, Debugger, Direction, Location, Mark, MovePlan, Movement, Reason, Trigger};
 use crate::machine::Time;
 use crate::source::wording::{count, did_you_mean, quoted};
@@ -49,7 +49,7 @@ pub fn instructions(call: &mut Call, direction: Direction) -> Done {
 
 pub fn finish(call: &mut Call, direction: Direction) -> Done {
     if call.debugger.engine().depth() == 0 {
-        return Err("the program is not inside a call".into());
+        return Err(CommandError::NotInACall);
     }
     counted(call, Movement::Finish, direction)
 }
@@ -60,7 +60,7 @@ pub fn until(call: &mut Call) -> Done {
 }
 
 /// A time or a mark that the user named, as a mark.
-pub fn moment(call: &Call) -> Result<Arc<Mark>, String> {
+pub fn moment(call: &Call) -> Result<Arc<Mark>, CommandError> {
     let (text, now, setup) = (call.required()?, call.debugger.now(), call.debugger.setup());
     let branch = call.debugger.timeline().branch();
     if let Some(mark) = setup.mark(text) {
@@ -77,7 +77,8 @@ pub fn moment(call: &Call) -> Result<Arc<Mark>, String> {
         _ => Time(steps(text.strip_prefix("t=").unwrap_or(text)).map_err(|_| {
             let hint =
                 did_you_mean(text, setup.marks.iter().map(|mark| mark.name.as_str()).chain(["start", "end"]));
-            format!("{} is not a time or a mark; {}", quoted(text), hint.unwrap_or_else(|| call.misuse()))
+            let hint = hint.unwrap_or_else(|| call.misuse().to_string());
+            CommandError::argument(text, format!("a time or a mark; {hint}"))
         })?),
     };
     Ok(Arc::new(Mark { name: String::new(), time, branch: branch.clone() }))

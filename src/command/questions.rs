@@ -1,12 +1,12 @@
 //! Commands that ask the past.
 
 use super::movement::moment;
-use super::{Call, Done, Line, Tone, describe};
+use super::{Call, CommandError, Done, Line, Tone, describe};
 use crate::debugger::{Author, Origin, Provenance, StateCopy};
 use crate::expr::Expr;
 use crate::machine::{Engine, Place, Program, Purpose, SymbolKind};
 use crate::source::Position;
-use crate::source::wording::{count, grouped, quoted, shorten};
+use crate::source::wording::{count, grouped, shorten};
 use crate::timeline::Status;
 
 const DEFAULT_DEPTH: u64 = 3;
@@ -17,7 +17,7 @@ const MAX_PROFILE_ROWS: usize = 200;
 const LINT_LOOKAHEAD: u64 = 10_000_000;
 
 /// The place that the arguments start with, and the rest. A data label stands for its cell.
-fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), String> {
+fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), CommandError> {
     let (engine, program) = (call.debugger.engine(), call.debugger.program());
     let (expr, rest) = Expr::parse_start(call.required()?, program)?;
     let is_data = expr.is_constant()
@@ -30,7 +30,7 @@ pub fn why(call: &mut Call) -> Done {
     let (place, rest) = place(call)?;
     let depth = call.count(rest, DEFAULT_DEPTH)?;
     if !(1..=MAX_DEPTH).contains(&depth) {
-        return Err(format!("the depth goes from 1 to {MAX_DEPTH}"));
+        return Err(CommandError::OutOfRange { what: "the depth", most: MAX_DEPTH });
     }
     let origin = call.debugger.why(place, depth as usize, call.supervisor);
     if tell_origin(&origin, ["", ""], call.debugger.program(), &mut call.reply.lines) {
@@ -140,10 +140,8 @@ pub fn mark(call: &mut Call) -> Done {
         || name.contains(|c: char| c.is_whitespace() || c == '=')
         || ["start", "end"].contains(&name)
     {
-        return Err(format!(
-            "{} cannot name a mark: use one word that starts with a letter, other than `start` and `end`",
-            quoted(name)
-        ));
+        let rule = "a name for a mark: use one word that starts with a letter, other than `start` and `end`";
+        return Err(CommandError::argument(name, rule));
     }
     call.debugger.add_mark(name);
     call.say(format!("Marked {} as {name}; `seek {name}` comes back here.", call.debugger.now()));

@@ -1,7 +1,7 @@
 //! Help on commands and operations, from their tables.
 
 use super::table::{self, Command, GROUPS};
-use super::{Call, Done, Line, Reply, Tone};
+use super::{Call, CommandError, Done, Line, Reply, Tone};
 use crate::machine::{Architecture, Instruction, OperationDoc, Program};
 use crate::source::literal;
 use crate::source::wording::{did_you_mean, first_sentence, quoted, series};
@@ -63,7 +63,7 @@ pub(super) fn doc(call: &mut Call) -> Done {
 }
 
 /// The operation and the library routine of this name.
-pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, String> {
+pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, CommandError> {
     let routine = architecture.library.iter().find(|doc| doc.name.eq_ignore_ascii_case(name));
     let mut reply = Reply::default();
     for OperationDoc { form, encoding, help, .. } in architecture.operation(name).into_iter().chain(routine) {
@@ -75,7 +75,8 @@ pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, Strin
     if reply.lines.is_empty() {
         let hint = did_you_mean(name, architecture.operation_names())
             .unwrap_or_else(|| format!("`stepback doc {}` lists them", architecture.name));
-        return Err(format!("{} has no operation {}; {hint}", architecture.title, quoted(name)));
+        let feature = format!("operation {}; {hint}", quoted(name));
+        return Err(CommandError::Lacks { machine: architecture.title, feature });
     }
     Ok(reply)
 }
@@ -115,16 +116,16 @@ pub(super) fn assemble(call: &mut Call) -> Done {
 
 pub(super) fn disassemble(call: &mut Call) -> Done {
     let program = call.debugger.program();
-    let bits = program
-        .architecture
-        .instruction_bits
-        .ok_or_else(|| format!("{} has no machine code", program.architecture.title))?;
+    let bits = program.architecture.instruction_bits.ok_or_else(|| CommandError::Lacks {
+        machine: program.architecture.title,
+        feature: "machine code".into(),
+    })?;
     let word = |text: &str| {
         let number = literal::integer(text).or_else(|| literal::integer(&format!("0x{text}")));
         let fitting = number.filter(|number| (0..1 << bits).contains(number));
         fitting
             .map(|number| number as u32)
-            .ok_or_else(|| format!("{} is not a {bits}-bit word", quoted(text)))
+            .ok_or_else(|| CommandError::argument(text, format!("a {bits}-bit word")))
     };
     let words = call
         .required()?

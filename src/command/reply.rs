@@ -88,10 +88,9 @@ impl Reply {
     }
 
     /// A message of one or more lines that starts with "error".
-    pub fn error(message: &str) -> Self {
-        let message = message.strip_prefix("error: ").unwrap_or(message);
-        let mut lines: Vec<Line> = message.lines().map(Line::from).collect();
-        if let Some(first) = lines.first_mut().filter(|_| !message.starts_with("error[")) {
+    pub fn error(error: &dyn Display) -> Self {
+        let mut lines: Vec<Line> = error.to_string().lines().map(Line::from).collect();
+        if let Some(first) = lines.first_mut() {
             first.spans.insert(0, (Tone::Error, "error: ".into()));
         }
         Self { lines, quit: false }

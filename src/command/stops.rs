@@ -1,8 +1,8 @@
 //! Commands for breakpoints and watches.
 
-use super::{Call, Done, Line, Tone};
+use super::{Call, CommandError, Done, Line, Tone};
 use crate::debugger::{Location, Number, Trigger};
-use crate::source::wording::{count, quoted};
+use crate::source::wording::count;
 
 /// Splits `LOCATION if EXPR`, where either may be missing.
 fn split_condition(text: &str) -> (&str, Option<&str>) {
@@ -35,11 +35,7 @@ pub fn add_breakpoint(call: &mut Call, temporary: bool) -> Done {
 pub fn watch(call: &mut Call) -> Done {
     let expr = call.expression(call.arguments)?;
     if expr.is_constant() {
-        return Err(format!(
-            "{} never changes; `watch @{}` watches the cell at that address",
-            quoted(expr.text()),
-            expr.text()
-        ));
+        return Err(CommandError::ConstantWatch(expr.text().to_owned()));
     }
     add(call, Trigger::Changes(expr), false)
 }
@@ -94,25 +90,29 @@ pub fn clear(call: &mut Call) -> Done {
         .map(|stop| stop.number)
         .collect();
     match (numbers.is_empty(), addresses) {
-        (true, Some(_)) => Err(format!("there is no breakpoint at {}", quoted(text))),
+        (true, Some(_)) => Err(CommandError::unknown("breakpoint at", text, "")),
         (true, None) => list(call),
         (false, _) => remove(call, &numbers),
     }
 }
 
 /// The numbers in the arguments. Each must be `known`, as a `noun`.
-pub fn numbers(call: &Call, noun: &str, known: impl Fn(Number) -> bool) -> Result<Vec<Number>, String> {
+pub fn numbers(
+    call: &Call,
+    noun: &'static str,
+    known: impl Fn(Number) -> bool,
+) -> Result<Vec<Number>, CommandError> {
     let number = |word: &str| {
         word.parse()
             .ok()
             .map(Number)
             .filter(|&number| known(number))
-            .ok_or_else(|| format!("there is no {noun} {}", quoted(word)))
+            .ok_or_else(|| CommandError::unknown(noun, word, ""))
     };
     call.required()?.split([' ', ',']).filter(|word| !word.is_empty()).map(number).collect()
 }
 
-fn stop_numbers(call: &Call) -> Result<Vec<Number>, String> {
+fn stop_numbers(call: &Call) -> Result<Vec<Number>, CommandError> {
     numbers(call, "breakpoint or watch", |number| call.debugger.setup().stop(number).is_some())
 }
 

@@ -1,6 +1,8 @@
 //! The one table of commands. Parsing, help, completion and the manual all read it.
 
-use super::{Call, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops};
+use super::{
+    Call, CommandError, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops,
+};
 use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::Movement::{Continue, Next, Step};
 use crate::source::wording::{did_you_mean, quoted, series};
@@ -213,7 +215,7 @@ pub fn all() -> impl Iterator<Item = &'static Command> {
     GROUPS.iter().flat_map(|(_, commands)| commands.iter())
 }
 
-pub fn find(word: &str) -> Result<&'static Command, String> {
+pub fn find(word: &str) -> Result<&'static Command, CommandError> {
     let word = word.to_lowercase();
     let named = |name: &str| all().find(|command| command.names.contains(&name));
     let shortened = || SHORTENED_FIRST.into_iter().find(|name| !word.is_empty() && name.starts_with(&word));
@@ -227,5 +229,5 @@ pub fn find(word: &str) -> Result<&'static Command, String> {
         [] => did_you_mean(&word, all().map(Command::name)).unwrap_or_else(|| "`help` lists them".into()),
         _ => format!("it could be {}", series(candidates.iter().map(|command| quoted(command.name())), "or")),
     };
-    Err(format!("there is no command {}; {hint}", quoted(&word)))
+    Err(CommandError::unknown("command", &word, format!("; {hint}")))
 }

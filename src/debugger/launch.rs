@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::expr;
-use crate::machine::{Action, Address, Engine, Place, Program, SymbolKind, Time};
-use crate::source::wording::{did_you_mean, quoted};
+use crate::expr::{self, ExprError};
+use crate::machine::{Action, Address, EditError, Engine, Place, Program, SymbolKind, Time};
+use crate::source::wording::{did_you_mean, hinted, quoted};
 use crate::timeline::{Branch, Edit, InputPiece};
 
 const MAX_STACK_ARGUMENTS: usize = 1024;
@@ -19,14 +19,25 @@ pub struct Preparation {
     pub input: Option<String>,
 }
 
+/// Why a preparation does not suit a program.
+#[derive(Debug, thiserror::Error)]
+pub enum LaunchError {
+    #[error("cannot set {}: {cause}", quoted(.text))]
+    Assignment { text: String, cause: ExprError },
+    #[error("the program has no label {} to call{}", quoted(.label), hinted(.hint))]
+    NoRoutine { label: String, hint: Option<String> },
+    #[error(transparent)]
+    Edit(#[from] EditError),
+}
+
 impl Preparation {
     /// Carries out the assignments and the call. Input is left to the caller.
-    pub fn apply(&self, engine: &mut dyn Engine) -> Result<Vec<Edit>, String> {
+    pub fn apply(&self, engine: &mut dyn Engine) -> Result<Vec<Edit>, LaunchError> {
         let mut edits = Vec::new();
         let mut edit = |action: Action, engine: &mut dyn Engine| {
             let writes = engine.apply(&action)?;
             edits.push(Edit { time: Time::START, action, writes, before_start: true });
-            Ok::<_, String>(())
+            Ok::<_, LaunchError>(())
         };
         let indices =
             self.assignments.iter().filter_map(|text| expr::assigned_stack_index(text, engine.program()));
@@ -36,7 +47,7 @@ impl Preparation {
         }
         for text in &self.assignments {
             let action = expr::assignment(text, engine)
-                .map_err(|error| format!("cannot set {}: {error}", quoted(text)))?;
+                .map_err(|cause| LaunchError::Assignment { text: text.clone(), cause })?;
             edit(action, engine)?;
         }
         if let Some(label) = &self.call {
@@ -46,15 +57,14 @@ impl Preparation {
     }
 }
 
-fn routine(label: &str, program: &Program) -> Result<Address, String> {
+fn routine(label: &str, program: &Program) -> Result<Address, LaunchError> {
     let symbol = program
         .symbols
         .get(label.strip_prefix('@').unwrap_or(label))
         .filter(|symbol| symbol.kind == SymbolKind::Code);
-    symbol.map(|symbol| Address(symbol.value as u32)).ok_or_else(|| {
-        let hint =
-            did_you_mean(label, program.symbols.names()).map(|hint| format!("; {hint}")).unwrap_or_default();
-        format!("the program has no label {} to call{hint}", quoted(label))
+    symbol.map(|symbol| Address(symbol.value as u32)).ok_or_else(|| LaunchError::NoRoutine {
+        label: label.to_owned(),
+        hint: did_you_mean(label, program.symbols.names()),
     })
 }
 
@@ -67,7 +77,7 @@ pub struct Launch {
 }
 
 impl Launch {
-    pub fn new(program: Arc<Program>, preparation: Preparation) -> Result<Self, String> {
+    pub fn new(program: Arc<Program>, preparation: Preparation) -> Result<Self, LaunchError> {
         let mut origin = Branch::default();
         if !preparation.assignments.is_empty() || preparation.call.is_some() {
             preparation.apply(&mut *program.boot())?.into_iter().for_each(|edit| origin.edits.push(edit));

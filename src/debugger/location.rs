@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::expr::Expr;
-use crate::machine::{Address, Engine, Program, SymbolKind};
+use crate::expr::{Expr, ExprError};
+use crate::machine::{Address, Engine, Program, SymbolKind, Value};
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::source::{FileId, Position, Span};
 
@@ -21,9 +21,32 @@ pub enum Location {
     Operation(String),
 }
 
+/// Why a location names no code.
+#[derive(Debug, thiserror::Error)]
+pub enum LocationError {
+    #[error(transparent)]
+    Expression(#[from] ExprError),
+    #[error("there is no label {}; {hint}", quoted(.name))]
+    NoLabel { name: String, hint: String },
+    #[error("{} is not a label in the code; `watch @{}` stops when that cell changes", quoted(.0), .0)]
+    DataLabel(String),
+    #[error("the program has no file {}", quoted(.0))]
+    NoFile(String),
+    #[error("machine code has no lines; give an address, such as `*5`")]
+    NoSource,
+    #[error("there is no line {line}: {file} has {}", count(.lines, "line"))]
+    NoLine { line: usize, file: String, lines: usize },
+    #[error("there is no code on or after line {0}")]
+    PastTheCode(usize),
+    #[error("there is no code at {0}")]
+    NoAddress(Value),
+    #[error("the program has no code at {0}")]
+    Empty(Location),
+}
+
 impl Location {
     /// Reads `LINE`, `FILE:LINE`, a label, an operation's name, `*ADDRESS` or `.`.
-    pub fn parse(text: &str, engine: &dyn Engine) -> Result<Self, String> {
+    pub fn parse(text: &str, engine: &dyn Engine) -> Result<Self, LocationError> {
         let program = engine.program();
         let unquoted = text.strip_prefix('@').unwrap_or(text).trim_matches('`');
         let label = [text, unquoted].into_iter().find(|name| program.symbols.get(name).is_some());
@@ -36,7 +59,7 @@ impl Location {
                 let address = Expr::parse(&text[1..], program)?.value(engine)?;
                 u32::try_from(address)
                     .map(|address| Self::Address(Address(address)))
-                    .map_err(|_| format!("there is no code at {address}"))
+                    .map_err(|_| LocationError::NoAddress(address))
             }
             _ => program
                 .architecture
@@ -47,7 +70,7 @@ impl Location {
                     let hint = hint.unwrap_or_else(|| {
                         "a location is a line number, FILE:LINE, a label, *ADDRESS or `.`".into()
                     });
-                    format!("there is no label {}; {hint}", quoted(text))
+                    LocationError::NoLabel { name: text.to_owned(), hint }
                 }),
         }
     }
@@ -71,23 +94,23 @@ impl Location {
     }
 
     /// The first line with code at or after this one.
-    pub fn line(file: Option<&str>, line: usize, program: &Program) -> Result<Self, String> {
+    pub fn line(file: Option<&str>, line: usize, program: &Program) -> Result<Self, LocationError> {
         let no_file = || match file {
-            Some(name) if program.has_source() => format!("the program has no file {}", quoted(name)),
-            _ => "machine code has no lines; give an address, such as `*5`".to_owned(),
+            Some(name) if program.has_source() => LocationError::NoFile(name.to_owned()),
+            _ => LocationError::NoSource,
         };
         let id = files_named(file, program).next().ok_or_else(no_file)?;
         let source = &program.sources[id];
         if !(1..=source.line_count()).contains(&line) {
-            return Err(format!(
-                "there is no line {line}: {} has {}",
-                source.name,
-                count(source.line_count(), "line")
-            ));
+            return Err(LocationError::NoLine {
+                line,
+                file: source.name.clone(),
+                lines: source.line_count(),
+            });
         }
         let first =
             program.listing.within(Span::new(id, source.line_bytes(line).start..source.text.len())).next();
-        let first = first.ok_or_else(|| format!("there is no code on or after line {line}"))?;
+        let first = first.ok_or(LocationError::PastTheCode(line))?;
         Ok(Self::of(program.sources.position(first.span), program))
     }
 
@@ -101,7 +124,7 @@ impl Location {
     }
 
     /// The instructions that it names, in order. There is at least one.
-    pub fn addresses(&self, program: &Program) -> Result<Vec<Address>, String> {
+    pub fn addresses(&self, program: &Program) -> Result<Vec<Address>, LocationError> {
         let mut addresses: Vec<Address> = match self {
             Self::Line { file, line } => {
                 let firsts = files_named(file.as_deref(), program)
@@ -110,12 +133,7 @@ impl Location {
             }
             Self::Label(name) => match program.symbols.get(name) {
                 Some(symbol) if symbol.kind == SymbolKind::Code => vec![Address(symbol.value as u32)],
-                Some(_) => {
-                    return Err(format!(
-                        "{} is not a label in the code; `watch @{name}` stops when that cell changes",
-                        quoted(name)
-                    ));
-                }
+                Some(_) => return Err(LocationError::DataLabel(name.clone())),
                 None => Vec::new(),
             },
             Self::Address(address) => {
@@ -131,7 +149,7 @@ impl Location {
             }
         };
         addresses.sort();
-        if addresses.is_empty() { Err(format!("the program has no code at {self}")) } else { Ok(addresses) }
+        if addresses.is_empty() { Err(LocationError::Empty(self.clone())) } else { Ok(addresses) }
     }
 }
 

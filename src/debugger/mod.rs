@@ -22,18 +22,18 @@ use std::sync::Arc;
 
 pub use compare::StateCopy;
 pub use history::Author;
-pub use launch::{Launch, Preparation};
-pub use location::Location;
+pub use launch::{Launch, LaunchError, Preparation};
+pub use location::{Location, LocationError};
 pub use movement::{Arrival, Direction, MovePlan, Movement};
 pub use report::{DiagnosticReport, StateReport, to_json};
 pub use scan::Reason;
 pub use setup::{Display, Mark, Number, Setup};
-pub use stop::{Stop, Trigger};
+pub use stop::{Stop, StopError, Trigger};
 pub use trace::Trace;
 pub use why::{Origin, Provenance};
 
 use crate::machine::persistent::Stamp;
-use crate::machine::{Action, Engine, Finding, Program, Time};
+use crate::machine::{Action, EditError, Engine, Finding, Program, Time};
 use crate::timeline::{InputPiece, Interrupted, Settings, Supervisor, Timeline};
 
 /// A timeline, what the user has set up on it, and the way back to every earlier state of both.
@@ -44,6 +44,13 @@ pub struct Debugger {
     redo_stack: Vec<undo::UndoStep>,
     /// The bug finder's last results, with the edits under which they hold.
     findings: (Stamp, Vec<Finding>),
+}
+
+/// Why a program cannot be given input.
+#[derive(Debug, thiserror::Error)]
+pub enum InputError {
+    #[error("the input has already ended; `undo` or `restart` opens it again")]
+    Ended,
 }
 
 impl Debugger {
@@ -91,13 +98,13 @@ impl Debugger {
         Arc::make_mut(&mut self.setup)
     }
 
-    pub fn edit(&mut self, action: Action) -> Result<(), String> {
+    pub fn edit(&mut self, action: Action) -> Result<(), EditError> {
         self.timeline.edit(action)
     }
 
-    pub fn give_input(&mut self, piece: InputPiece) -> Result<(), String> {
+    pub fn give_input(&mut self, piece: InputPiece) -> Result<(), InputError> {
         if self.timeline.branch().input_has_ended() {
-            return Err("the input has already ended; `undo` or `restart` opens it again".into());
+            return Err(InputError::Ended);
         }
         self.timeline.give_input(piece);
         Ok(())

@@ -6,7 +6,7 @@ use std::time::Duration;
 use similar::{DiffOp, TextDiff};
 
 use super::location::files_named;
-use super::{Debugger, Display, Launch, Location, Setup, Stop, Trigger};
+use super::{Debugger, Display, Launch, LaunchError, Location, Setup, Stop, StopError, Trigger};
 use crate::expr::Expr;
 use crate::machine::{Engine, Program};
 
@@ -15,7 +15,7 @@ const DIFF_TIME: Duration = Duration::from_millis(50);
 
 impl Debugger {
     /// Starts again with a new program. Returns what could not be carried over, and why.
-    pub fn reload(&mut self, program: Arc<Program>) -> Result<Vec<String>, String> {
+    pub fn reload(&mut self, program: Arc<Program>) -> Result<Vec<String>, LaunchError> {
         let (old, engine) = (Arc::clone(&self.setup), program.boot());
         let launch = Launch::new(program, old.launch.preparation.clone())?;
         let mut setup =
@@ -27,13 +27,13 @@ impl Debugger {
         for stop in &old.stops {
             match carry_over(&stop.trigger, &old.launch.program, &*engine) {
                 Ok(trigger) => setup.stops.push_back(Arc::new(Stop { trigger, ..Stop::clone(stop) })),
-                Err(why) => lose(stop.to_string(), why),
+                Err(why) => lose(stop.to_string(), why.to_string()),
             }
         }
         for Display { number, expr } in &old.displays {
             match Expr::parse(expr.text(), engine.program()) {
                 Ok(expr) => setup.displays.push_back(Display { number: *number, expr }),
-                Err(why) => lose(format!("Display {number} of {}", expr.text()), why.into()),
+                Err(why) => lose(format!("Display {number} of {}", expr.text()), why.to_string()),
             }
         }
         old.marks
@@ -44,15 +44,14 @@ impl Debugger {
     }
 }
 
-fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<Trigger, String> {
+fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<Trigger, StopError> {
     let new = engine.program();
     let rebind = |expr: &Expr| Expr::parse(expr.text(), new);
     match trigger {
         Trigger::At { location, condition, .. } => {
             let location = match location {
                 Location::Line { file, line } => {
-                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)
-                        .map_err(|_| "there is no code left from that line on")?
+                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)?
                 }
                 _ => location.clone(),
             };

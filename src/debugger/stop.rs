@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Location, Number};
-use crate::expr::Expr;
+use super::{Location, LocationError, Number};
+use crate::expr::{Expr, ExprError};
 use crate::machine::{Address, Engine, Place, Program};
 
 /// A breakpoint or a watch.
@@ -43,15 +43,26 @@ pub enum Trigger {
     },
 }
 
+/// Why a stop cannot be set.
+#[derive(Debug, thiserror::Error)]
+pub enum StopError {
+    #[error(transparent)]
+    Location(#[from] LocationError),
+    #[error(transparent)]
+    Expression(#[from] ExprError),
+    #[error("`rwatch` takes a memory cell, such as `@9`")]
+    NotACell,
+}
+
 impl Trigger {
-    pub fn at(location: Location, condition: Option<Expr>, program: &Program) -> Result<Self, String> {
+    pub fn at(location: Location, condition: Option<Expr>, program: &Program) -> Result<Self, StopError> {
         Ok(Self::At { addresses: location.addresses(program)?.into(), location, condition })
     }
 
-    pub fn read(text: &str, engine: &dyn Engine) -> Result<Self, String> {
+    pub fn read(text: &str, engine: &dyn Engine) -> Result<Self, StopError> {
         match Expr::parse(text, engine.program())?.place(engine)? {
             cell @ Place::Cell(_) => Ok(Self::Read { name: engine.place_name(cell), cell }),
-            _ => Err("`rwatch` takes a memory cell, such as `@9`".into()),
+            _ => Err(StopError::NotACell),
         }
     }
 

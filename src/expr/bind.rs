@@ -1,5 +1,7 @@
 //! Gives the names in an expression their meaning in a program.
 
+use std::ops::Range;
+
 use super::{Counter, Kind, Node};
 use crate::machine::{Program, Value};
 use crate::source::formula::{Binary, Formula, Mistake, Shape, Unary};
@@ -23,7 +25,7 @@ pub fn bind(formula: &Formula, text: &str, program: &Program) -> Result<Node, Mi
     let node = |formula: &Formula| bind(formula, text, program);
     let boxed = |formula: &Formula| node(formula).map(Box::new);
     let kind = match &formula.shape {
-        Shape::Number(digits) => Kind::Constant(number(digits, program).map_err(mistake)?),
+        Shape::Number(digits) => Kind::Constant(number(digits, &formula.at, program)?),
         Shape::Character(character) => Kind::Constant(u32::from(*character).into()),
         Shape::Name(name) => meaning(name, program).ok_or_else(|| mistake(unknown(name, program)))?,
         Shape::QuotedName(name) => {
@@ -52,7 +54,7 @@ pub fn bind(formula: &Formula, text: &str, program: &Program) -> Result<Node, Mi
         }
         Shape::Binary(operator, sides) => {
             let sides = Box::new([node(&sides[0])?, node(&sides[1])?]);
-            check_can_vary(*operator, &sides, text, program).map_err(mistake)?;
+            check_can_vary(*operator, &sides, &formula.at, text, program)?;
             let counts = sides
                 .iter()
                 .any(|side| side.contains(&|kind| matches!(kind, Kind::Counter(_))) && !is_place(side));
@@ -66,21 +68,17 @@ pub fn bind(formula: &Formula, text: &str, program: &Program) -> Result<Node, Mi
     Ok(Node { at: formula.at.clone(), kind })
 }
 
-fn number(digits: &str, program: &Program) -> Result<Value, String> {
-    let value =
-        literal::integer(digits).ok_or_else(|| format!("{} is not a whole number", quoted(digits)))?;
+fn number(digits: &str, at: &Range<usize>, program: &Program) -> Result<Value, Mistake> {
+    let mistake = |problem: &str| Mistake::new(at, format!("{} {problem}", quoted(digits)));
+    let value = literal::integer(digits).ok_or_else(|| mistake("is not a whole number"))?;
     if value > 7 && digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(format!(
-            "assemblers differ on what a leading 0 means; write `{value}`, or start with `0b`, `0o` or `0x`"
-        ));
+        let advice = format!("write `{value}`, or start with `0b`, `0o` or `0x`");
+        return Err(Mistake::new(at, format!("assemblers differ on what a leading 0 means; {advice}")));
     }
     // Where words have 64 bits, their unsigned spellings are numbers too.
     let as_word =
         u64::try_from(value).ok().filter(|_| program.architecture.word.bits == 64).map(u64::cast_signed);
-    Value::try_from(value)
-        .ok()
-        .or(as_word)
-        .ok_or_else(|| format!("{} does not fit in 64 bits", quoted(digits)))
+    Value::try_from(value).ok().or(as_word).ok_or_else(|| mistake("does not fit in 64 bits"))
 }
 
 /// A register's own name comes first, then the program's symbols, then other spellings.
@@ -128,9 +126,10 @@ fn is_place(node: &Node) -> bool {
 fn check_can_vary(
     operator: Binary,
     [left, right]: &[Node; 2],
+    at: &Range<usize>,
     text: &str,
     program: &Program,
-) -> Result<(), String> {
+) -> Result<(), Mistake> {
     let word = program.architecture.word;
     let constant = |node: &Node| match &node.kind {
         Kind::Constant(value) => Some(*value),
@@ -159,5 +158,8 @@ fn check_can_vary(
         &text[place.at.end..right.at.end]
     );
     let hint = if bound <= 0 { format!("; write {}", quoted(&mended)) } else { String::new() };
-    Err(format!("this is always {truth}, because {name} is unsigned, from 0 to {max}{hint}"))
+    Err(Mistake::new(
+        at,
+        format!("this is always {truth}, because {name} is unsigned, from 0 to {max}{hint}"),
+    ))
 }

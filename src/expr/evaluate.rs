@@ -2,6 +2,7 @@
 
 use super::{Counter, Expr, ExprError, Kind, Node};
 use crate::machine::{Address, Engine, Place, Value};
+use crate::source::formula::ArithmeticError;
 use crate::source::wording::count;
 
 /// What must change before some expressions' values can.
@@ -22,7 +23,7 @@ struct EvalError<'a> {
 enum Obstacle {
     NoCell(Value),
     NoSlot,
-    Arithmetic(&'static str),
+    Arithmetic(ArithmeticError),
 }
 
 struct Evaluator<'a> {
@@ -57,7 +58,7 @@ impl Evaluator<'_> {
     }
 
     fn value<'n>(&mut self, node: &'n Node) -> Result<Value, EvalError<'n>> {
-        let arithmetic = |message| EvalError { node, cause: Obstacle::Arithmetic(message) };
+        let arithmetic = |error| EvalError { node, cause: Obstacle::Arithmetic(error) };
         let engine = self.engine;
         let word = || engine.program().architecture.word;
         match &node.kind {
@@ -84,7 +85,7 @@ impl Evaluator<'_> {
             Kind::Unsigned(inner) => word()
                 .as_unsigned(self.value(inner)?)
                 .try_into()
-                .map_err(|_| arithmetic("the result does not fit in 64 signed bits")),
+                .map_err(|_| arithmetic(ArithmeticError::Overflow)),
             Kind::Unary(operator, operand) => operator.apply(self.value(operand)?).map_err(arithmetic),
             Kind::Binary(operator, sides) => {
                 let left = self.value(&sides[0])?;
@@ -146,7 +147,7 @@ impl Expr {
                 engine.program().image.memory_size - 1
             ),
             Obstacle::NoSlot => format!("the stack holds {}", count(engine.operand_count(), "value")),
-            Obstacle::Arithmetic(message) => message.to_owned(),
+            Obstacle::Arithmetic(error) => error.to_string(),
         };
         self.error(&failure.node.at, message)
     }

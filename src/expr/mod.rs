@@ -95,11 +95,7 @@ impl std::fmt::Display for ExprError {
     }
 }
 
-impl From<ExprError> for String {
-    fn from(error: ExprError) -> Self {
-        error.to_string()
-    }
-}
+impl std::error::Error for ExprError {}
 
 impl Expr {
     pub fn parse(text: &str, program: &Program) -> Result<Self, ExprError> {
@@ -145,7 +141,7 @@ impl Expr {
         }
     }
 
-    fn error(&self, at: &Range<usize>, message: impl Into<String>) -> ExprError {
+    fn error(&self, at: &Range<usize>, message: impl ToString) -> ExprError {
         ExprError { text: Arc::clone(&self.text), mistake: Mistake::new(at, message) }
     }
 }

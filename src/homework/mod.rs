@@ -9,11 +9,11 @@ use std::sync::Arc;
 
 pub use lint::find_bugs;
 
-use crate::command::Services;
+use crate::command::{CommandError, Services};
 use crate::debugger::Debugger;
-use crate::isa::{self, Form, Request};
+use crate::isa::{self, Form, LoadError, Request};
 use crate::machine::{Finding, Program, Time};
-use crate::source::{Disk, Files};
+use crate::source::{Diagnostic, Disk, Files};
 use crate::timeline::{Interrupted, Supervisor, Timeline};
 
 /// The commands' way to files and to the bug finder.
@@ -23,12 +23,12 @@ pub struct Toolbox {
 }
 
 impl Services for Toolbox {
-    fn reload(&mut self, old: &Program) -> Result<Arc<Program>, String> {
+    fn reload(&mut self, old: &Program) -> Result<Arc<Program>, CommandError> {
         if let Some(source) = self.fixed_source {
-            return Err(format!("this program came from {source}, so there is no file to read again"));
+            return Err(CommandError::NoFileToReload(source));
         }
         let (path, files) = (&old.recipe.main, &Disk::default());
-        let bytes = files.read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let bytes = files.read(path).map_err(|error| LoadError::from(Diagnostic::unreadable(path, error)))?;
         let form = if old.has_source() { Form::Source } else { Form::MachineCode };
         let request = Request {
             path,
@@ -38,11 +38,11 @@ impl Services for Toolbox {
             options: &old.recipe.options,
             files,
         };
-        isa::load(request).map_err(|error| anstream::adapter::strip_str(&error.render()).to_string())
+        Ok(isa::load(request)?)
     }
 
-    fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), String> {
-        recording::save(debugger, path)
+    fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), CommandError> {
+        recording::save(debugger, path).map_err(|error| CommandError::Service(error.into()))
     }
 
     fn find_bugs(

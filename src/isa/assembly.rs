@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::tokens::Token;
 use crate::machine::{
-    Address, Architecture, DebugOps, Image, Listing, Operation, Options, Program, Register,
+    Address, Architecture, DebugOps, EditError, Image, Listing, Operation, Options, Program, Register,
 };
 use crate::machine::{Symbol, SymbolKind, Symbols, Value};
 use crate::source::wording::{did_you_mean, quoted, series};
@@ -70,7 +70,7 @@ impl<'a> Assembly<'a> {
         program: &Program,
         here: Address,
         assemble: fn(&mut Assembly) -> T,
-    ) -> Result<T, String> {
+    ) -> Result<T, EditError> {
         let (options, no_files) =
             (Options { debug_ops: DebugOps::Run, ..program.recipe.options.clone() }, Archive::default());
         let mut assembly = Assembly::new(program.architecture, &options, Path::new(""), &no_files);
@@ -81,11 +81,11 @@ impl<'a> Assembly<'a> {
         assembly.diagnostics.sort();
         let defines = assembly.symbols.iter().count() > program.symbols.iter().count();
         match assembly.diagnostics.iter().next() {
-            Some(first) if assembly.diagnostics.errors() > 0 => Err(first.summary()),
-            _ if defines || !assembly.image.data.is_empty() => {
-                Err("labels and data belong in the program's file".into())
+            Some(first) if assembly.diagnostics.errors() > 0 => {
+                Err(EditError::Assembly(Box::new(first.clone())))
             }
-            _ if assembly.listing.operations().is_empty() => Err("there is no operation in that".into()),
+            _ if defines || !assembly.image.data.is_empty() => Err(EditError::Declares),
+            _ if assembly.listing.operations().is_empty() => Err(EditError::NoOperation),
             _ => Ok(result),
         }
     }

@@ -30,12 +30,22 @@ pub struct Request<'a> {
 }
 
 /// Why a file cannot be used, with the text that the errors point into.
+#[derive(Debug)]
 pub struct LoadError {
     pub diagnostics: Diagnostics,
     pub sources: Sources,
 }
 
+impl std::fmt::Display for LoadError {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(anstream::adapter::strip_str(&self.render()).to_string().trim_end())
+    }
+}
+
+impl std::error::Error for LoadError {}
+
 impl LoadError {
+    /// With ANSI styles.
     pub fn render(&self) -> String {
         render_all(&self.diagnostics, &self.sources)
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::state::{Core, State};
 use super::tripwire::TripwireObserver;
 use super::{
-    Address, Afterwards, Blocked, Check, Cpu, Devices, Event, Flow, Frame, Journal, Machine, Observer, Place,
-    Program, Snapshot, Time, Tripwire, Value, Word, Write,
+    Address, Afterwards, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal, Machine,
+    Observer, Place, Program, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -73,7 +73,7 @@ pub trait Engine {
 
     fn run(&mut self, until: Time, probe: Probe) -> Pause;
     /// Returns what the action wrote. On an error nothing has changed.
-    fn apply(&mut self, action: &Action) -> Result<Vec<Write>, String>;
+    fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError>;
 
     fn save(&mut self) -> Snapshot;
     fn restore(&mut self, snapshot: &Snapshot);
@@ -84,7 +84,7 @@ pub trait Engine {
 /// A [`Machine`] at rest.
 pub trait Backend: Send + Sync {
     fn boot(self: Arc<Self>, program: Arc<Program>) -> Box<dyn Engine>;
-    fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, String>;
+    fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError>;
     fn disassemble(&self, words: &[u32]) -> Option<Instruction>;
     fn own_check(&self) -> Option<Box<dyn Check + '_>>;
 }
@@ -96,7 +96,7 @@ impl<M: Machine> Backend for M {
         Box::new(running)
     }
 
-    fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, String> {
+    fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError> {
         let snippet = self.snippet(text, program, here)?;
         Ok(snippet.instructions.iter().map(|&instruction| snippet.machine.describe(instruction)).collect())
     }
@@ -190,7 +190,7 @@ impl<M: Machine> Running<M> {
         self.state.core.halted = self.machine.fetch(&self.state.memory, pc).is_none();
     }
 
-    fn execute_snippet(&mut self, text: &str, journal: &mut Journal) -> Result<(), String> {
+    fn execute_snippet(&mut self, text: &str, journal: &mut Journal) -> Result<(), EditError> {
         let (pc, now) = (self.state.core.pc, self.state.core.now);
         let snippet = self.machine.snippet(text, &self.program, pc)?;
         for &instruction in &snippet.instructions {
@@ -202,15 +202,9 @@ impl<M: Machine> Running<M> {
             let straight = !journal.steps().any(|step| step.events.iter().any(transfers));
             match outcome.map_err(|blocked| *blocked) {
                 Ok(flow) if flow.next(pc) == next && straight => {}
-                Ok(_) | Err(Blocked::Forever) => {
-                    return Err(
-                        "`execute` cannot jump, call, wait or halt; use `goto` to go elsewhere".into()
-                    );
-                }
-                Err(Blocked::Fault(fault)) => return Err(fault.message),
-                Err(Blocked::NeedsInput) => {
-                    return Err("that needs input; give some first with `input TEXT`".into());
-                }
+                Ok(_) | Err(Blocked::Forever) => return Err(EditError::Transfers),
+                Err(Blocked::Fault(fault)) => return Err(EditError::Fault(fault)),
+                Err(Blocked::NeedsInput) => return Err(EditError::NeedsInput),
             }
         }
         Ok(())
@@ -270,12 +264,12 @@ impl<M: Machine> Engine for Running<M> {
         }
     }
 
-    fn apply(&mut self, action: &Action) -> Result<Vec<Write>, String> {
+    fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError> {
         let above_top =
             self.program.architecture.has_operand_stack.then(|| Place::Slot(self.operand_count() as u32));
         if matches!(*action, Action::Set(place, _) if self.read(place).is_none() && Some(place) != above_top)
         {
-            return Err("there is no such place".into());
+            return Err(EditError::NoSuchPlace);
         }
         let (pc, now) = (self.state.core.pc, self.state.core.now);
         let mut journal = Journal::default();

@@ -62,3 +62,26 @@ impl Finding {
         )
     }
 }
+
+/// Why an edit cannot be made, or typed operations cannot be assembled.
+#[derive(Debug, thiserror::Error)]
+pub enum EditError {
+    #[error("there is no such place")]
+    NoSuchPlace,
+    #[error("{}", .0.summary())]
+    Assembly(Box<Diagnostic>),
+    #[error("labels and data belong in the program's file")]
+    Declares,
+    #[error("there is no operation in that")]
+    NoOperation,
+    #[error("`execute` cannot jump, call, wait or halt; use `goto` to go elsewhere")]
+    Transfers,
+    #[error("{}", .0.message)]
+    Fault(Fault),
+    #[error("that needs input; give some first with `input TEXT`")]
+    NeedsInput,
+    #[error("{0} has no calls")]
+    NoCalls(&'static str),
+    #[error("the program fills the code space, so there is no address to return to")]
+    NowhereToReturn,
+}

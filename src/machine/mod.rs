@@ -28,7 +28,7 @@ pub use calls::Frame;
 pub use console::{Input, Output};
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
-pub use fault::{Blocked, Fault, FaultKind, Finding};
+pub use fault::{Blocked, EditError, Fault, FaultKind, Finding};
 pub use flow::{Afterwards, Flow, Outcome};
 pub use journal::{Check, Event, Journal, RaiseFinding, Step, Write};
 pub use listing::{Listing, Operation};
@@ -76,10 +76,10 @@ pub trait Machine: Sized + Send + Sync + 'static {
     }
 
     /// Calls `target` by the machine's convention, in such a way that returning halts.
-    fn enter<O: Observer>(&self, target: Address, cpu: Cpu<Self, O>) -> Result<(), String>;
+    fn enter<O: Observer>(&self, target: Address, cpu: Cpu<Self, O>) -> Result<(), EditError>;
 
     /// Assembles operations that the user typed, as if they stood at `here` in `program`.
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String>;
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError>;
 
     /// The instruction that some machine code starts with. `None` if the machine has no machine code.
     fn decode(&self, _words: &[u32]) -> Option<Self::Instruction> {

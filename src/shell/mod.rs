@@ -13,7 +13,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use crate::command::{Line, Reply, Session, Tone, describe};
+use crate::command::{CommandError, Line, Reply, Session, Tone, describe};
 use crate::timeline::InputPiece;
 
 /// What came of a command.
@@ -24,15 +24,13 @@ enum Turn {
     Quit,
 }
 
-fn show(result: Result<Reply, String>) -> io::Result<Turn> {
+fn show(result: Result<Reply, CommandError>) -> io::Result<Turn> {
     match result {
         Ok(reply) => {
             anstream::stdout().write_all(reply.styled().as_bytes())?;
             Ok(if reply.quit { Turn::Quit } else { Turn::Succeeded })
         }
-        Err(message) => {
-            anstream::stderr().write_all(Reply::error(&message).styled().as_bytes()).map(|()| Turn::Failed)
-        }
+        Err(error) => anstream::stderr().write_all(error.reply().styled().as_bytes()).map(|()| Turn::Failed),
     }
 }
 
@@ -90,7 +88,7 @@ pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) 
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                Err("that line is not UTF-8 text".into())
+                Err(CommandError::argument("that line", "UTF-8 text"))
             }
             Err(error) => return Err(io::Error::other(error)),
         };

@@ -8,6 +8,7 @@ use pest::Parser as _;
 use pest::iterators::{Pair, Pairs};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
+use self::ArithmeticError::{DivisionByZero, Overflow, ShiftCount};
 use super::wording::quoted;
 use super::{literal, pasted_character};
 
@@ -33,6 +34,17 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(Op::prefix(prefix))
 });
 
+/// Why an operator has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ArithmeticError {
+    #[error("the result does not fit in 64 bits")]
+    Overflow,
+    #[error("a shift count must be from 0 to 63")]
+    ShiftCount,
+    #[error("division by zero")]
+    DivisionByZero,
+}
+
 /// A problem at some bytes of an expression's text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mistake {
@@ -41,8 +53,8 @@ pub struct Mistake {
 }
 
 impl Mistake {
-    pub fn new(at: &Range<usize>, message: impl Into<String>) -> Self {
-        Self { at: at.clone(), message: message.into() }
+    pub fn new(at: &Range<usize>, message: impl ToString) -> Self {
+        Self { at: at.clone(), message: message.to_string() }
     }
 }
 
@@ -78,9 +90,9 @@ pub enum Unary {
 }
 
 impl Unary {
-    pub fn apply(self, value: i64) -> Result<i64, &'static str> {
+    pub fn apply(self, value: i64) -> Result<i64, ArithmeticError> {
         match self {
-            Self::Negate => value.checked_neg().ok_or(OVERFLOW),
+            Self::Negate => value.checked_neg().ok_or(Overflow),
             Self::Not => Ok((value == 0).into()),
             Self::Invert => Ok(!value),
         }
@@ -94,8 +106,6 @@ pub enum Binary {
     Or, And, BitOr, BitXor, BitAnd, Equal, Unequal, Less, AtMost, Greater, AtLeast,
     ShiftLeft, ShiftRight, Add, Subtract, Multiply, Divide, Remainder,
 }
-
-const OVERFLOW: &str = "the result does not fit in 64 bits";
 
 impl Binary {
     #[rustfmt::skip]
@@ -116,7 +126,7 @@ impl Binary {
         }
     }
 
-    pub fn apply(self, a: i64, b: i64) -> Result<i64, &'static str> {
+    pub fn apply(self, a: i64, b: i64) -> Result<i64, ArithmeticError> {
         Ok(match self {
             Self::Or => (a != 0 || b != 0).into(),
             Self::And => (a != 0 && b != 0).into(),
@@ -130,15 +140,15 @@ impl Binary {
             Self::Greater => (a > b).into(),
             Self::AtLeast => (a >= b).into(),
             Self::ShiftLeft | Self::ShiftRight if !(0..64).contains(&b) => {
-                return Err("a shift count must be from 0 to 63");
+                return Err(ShiftCount);
             }
-            Self::ShiftLeft => i64::try_from(i128::from(a) << b).map_err(|_| OVERFLOW)?,
+            Self::ShiftLeft => i64::try_from(i128::from(a) << b).map_err(|_| Overflow)?,
             Self::ShiftRight => a >> b,
-            Self::Add => a.checked_add(b).ok_or(OVERFLOW)?,
-            Self::Subtract => a.checked_sub(b).ok_or(OVERFLOW)?,
-            Self::Multiply => a.checked_mul(b).ok_or(OVERFLOW)?,
-            Self::Divide | Self::Remainder if b == 0 => return Err("division by zero"),
-            Self::Divide => a.checked_div(b).ok_or(OVERFLOW)?,
+            Self::Add => a.checked_add(b).ok_or(Overflow)?,
+            Self::Subtract => a.checked_sub(b).ok_or(Overflow)?,
+            Self::Multiply => a.checked_mul(b).ok_or(Overflow)?,
+            Self::Divide | Self::Remainder if b == 0 => return Err(DivisionByZero),
+            Self::Divide => a.checked_div(b).ok_or(Overflow)?,
             Self::Remainder => a.wrapping_rem(b),
         })
     }
@@ -249,7 +259,7 @@ fn primary(pair: Pair<Rule>) -> Result<Formula, Mistake> {
         Rule::quoted => Shape::QuotedName(&text[1..text.len() - 1]),
         Rule::character => {
             let body =
-                literal::unescape(&text[1..text.len() - 1]).map_err(|message| Mistake::new(&at, message))?;
+                literal::unescape(&text[1..text.len() - 1]).map_err(|error| Mistake::new(&at, error))?;
             Shape::Character(
                 body.parse().map_err(|_| Mistake::new(&at, "single quotes hold exactly one character"))?,
             )

@@ -17,19 +17,30 @@ pub fn integer(text: &str) -> Option<i128> {
     valid.then(|| sign * i128::from_str_radix(digits, radix).unwrap_or(i128::MAX))
 }
 
+/// What is wrong with a backslash in quoted text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum EscapeError {
+    #[error("a `\\` needs a character after it")]
+    Unfinished,
+    #[error("`\\{0}` needs the hexadecimal code of a character after it")]
+    NoCode(char),
+    #[error("`\\{0}` is not an escape; write `\\\\` for a backslash")]
+    Unknown(char),
+}
+
 /// Resolves C's escapes in the text between two quotes.
-pub fn unescape(body: &str) -> Result<String, String> {
+pub fn unescape(body: &str) -> Result<String, EscapeError> {
     let mut text = String::new();
     let mut rest = body;
     while let Some((plain, escape)) = rest.split_once('\\') {
         text += plain;
-        let letter = escape.chars().next().ok_or("a `\\` needs a character after it")?;
+        let letter = escape.chars().next().ok_or(EscapeError::Unfinished)?;
         rest = &escape[letter.len_utf8()..];
         let mut code = |digits: &str, radix, most, skipped: usize| {
             let length = digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
             rest = &escape[skipped + length..];
             let code = u32::from_str_radix(&digits[..length], radix).ok().and_then(char::from_u32);
-            code.ok_or(format!("`\\{letter}` needs the hexadecimal code of a character after it"))
+            code.ok_or(EscapeError::NoCode(letter))
         };
         text.push(match letter {
             'n' => '\n',
@@ -44,7 +55,7 @@ pub fn unescape(body: &str) -> Result<String, String> {
             '0'..='7' => code(escape, 8, 3, 0)?,
             'x' => code(&escape[1..], 16, 2, 1)?,
             'u' => code(&escape[1..], 16, 4, 1)?,
-            _ => return Err(format!("`\\{letter}` is not an escape; write `\\\\` for a backslash")),
+            _ => return Err(EscapeError::Unknown(letter)),
         });
     }
     Ok(text + rest)

@@ -47,7 +47,7 @@ pub struct Position {
 }
 
 /// A decoded file, with an index of its lines.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     pub name: String,
     pub text: Arc<str>,
@@ -81,7 +81,7 @@ impl SourceFile {
 }
 
 /// A file that is included twice is here twice, so that each copy has its own code.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources(Vec<SourceFile>);
 
 impl Sources {

@@ -80,6 +80,11 @@ pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
     (distance <= tolerance).then(|| format!("did you mean `{nearest}`?{reason}"))
 }
 
+/// A hint as the end of a message: "; " and its text, or nothing.
+pub fn hinted(hint: &Option<String>) -> String {
+    hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default()
+}
+
 /// A word as it is typed in a shell.
 pub fn shell_word(word: &str) -> String {
     match word {

@@ -141,9 +141,7 @@ pub fn try_commands<'a>(program: std::sync::Arc<Program>, commands: impl Iterato
         super::session(program, Some("12 ab\n"), Settings { input_is_complete: true, ..Settings::default() });
     for command in commands {
         crate::command::complete(command, session.debugger.setup());
-        let reply = session
-            .execute(command, &mut Impatient(1))
-            .unwrap_or_else(|error| crate::command::Reply::error(&error));
+        let reply = session.execute(command, &mut Impatient(1)).unwrap_or_else(|error| error.reply());
         assert_harmless(&reply.styled());
     }
 }

@@ -18,7 +18,7 @@ pub use straight::{Host, run_straight};
 pub use supervisor::{Interrupted, Supervisor, Unattended};
 
 use crate::machine::persistent::Stamp;
-use crate::machine::{Action, Address, Blocked, Cause, Engine, Probe, Program, Time};
+use crate::machine::{Action, Address, Blocked, Cause, EditError, Engine, Probe, Program, Time};
 
 /// About a millisecond of work between two polls of the supervisor, counted in steps.
 const WORK_PER_POLL: u64 = 1 << 18;
@@ -208,7 +208,7 @@ impl Timeline {
     }
 
     /// Makes an action part of the present state. It replaces the future.
-    pub fn edit(&mut self, action: Action) -> Result<(), String> {
+    pub fn edit(&mut self, action: Action) -> Result<(), EditError> {
         let (time, writes) = (self.now(), self.engine.apply(&action)?);
         self.branch.edits.keep_first(self.applied);
         self.branch.edits.push(Edit { time, action, writes, before_start: false });

@@ -3,7 +3,8 @@
 use crate::machine::{Engine, Time};
 
 /// The user stopped some long work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted")]
 pub struct Interrupted;
 
 /// Watches over long work.

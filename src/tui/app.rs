@@ -17,7 +17,7 @@ use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
 use super::watcher::{FileWatcher, changed_file};
-use crate::command::{Line, Reply, Role, Session, Tone};
+use crate::command::{CommandError, Line, Reply, Role, Session, Tone};
 use crate::machine::Program;
 use crate::shell::history;
 use crate::timeline::{Status, Supervisor};
@@ -188,7 +188,7 @@ impl<B: Backend> App<B> {
     pub fn perform(
         &mut self,
         title: &str,
-        work: impl FnOnce(&mut Session, &mut dyn Supervisor) -> Result<Reply, String>,
+        work: impl FnOnce(&mut Session, &mut dyn Supervisor) -> Result<Reply, CommandError>,
     ) -> bool {
         let debugger = &self.session.debugger;
         let (baseline, setup, branch) = (
@@ -221,7 +221,7 @@ impl<B: Backend> App<B> {
         let moved = is_new_program || drew_progress || !baseline.is_current(&self.session.debugger);
         self.stale = Some(moved.then_some(baseline).or(self.stale.take().flatten()));
         let succeeded = result.is_ok();
-        self.show(title, result.unwrap_or_else(|message| Reply::error(&message)));
+        self.show(title, result.unwrap_or_else(|error| error.reply()));
         if self.session.wants_input() && self.view.popup.is_none() {
             self.view.prompt = Some(Prompt::new(PromptKind::ProgramInput, "> ", ""));
         }

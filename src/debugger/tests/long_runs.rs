@@ -17,7 +17,10 @@ fn counting(settings: Settings) -> Session {
 
 fn says(session: &mut Session, command: &str, polls: u32) -> String {
     let reply = session.execute(command, &mut Impatient(polls));
-    reply.map_or_else(|error| error, |reply| reply.lines.iter().map(|line| line.text() + "\n").collect())
+    reply.map_or_else(
+        |error| error.to_string(),
+        |reply| reply.lines.iter().map(|line| line.text() + "\n").collect(),
+    )
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 pub use format::Format;
 use rayon::prelude::*;
-pub use spec::Spec;
+pub use spec::{NoSuchCase, Spec};
 use trial::CaseFailure;
 
 use crate::isa::{self, Form, Isa, LoadError, Request};

@@ -51,6 +51,14 @@ pub struct Case {
     pub expectations: Vec<String>,
 }
 
+/// The user named a case that the spec lacks.
+#[derive(Debug, thiserror::Error)]
+#[error("the spec has no case {}; {hint}", quoted(.name))]
+pub struct NoSuchCase {
+    name: String,
+    hint: String,
+}
+
 impl Spec {
     pub fn read(path: &Path) -> Result<Self, LoadError> {
         let text = read_text(path).map_err(|error| Diagnostic::unreadable(path, error))?;
@@ -77,12 +85,12 @@ impl Spec {
         if diagnostics.errors() > 0 { Err(LoadError { diagnostics, sources }) } else { Ok(Self { cases }) }
     }
 
-    pub fn case(&self, name: &str) -> Result<&Case, String> {
+    pub fn case(&self, name: &str) -> Result<&Case, NoSuchCase> {
         let names = || self.cases.iter().map(|case| case.name.as_str());
         self.cases.iter().find(|case| case.name == name).ok_or_else(|| {
             let hint = did_you_mean(name, names())
                 .unwrap_or_else(|| format!("it has {}", series(names().map(quoted), "and")));
-            format!("the spec has no case {}; {hint}", quoted(name))
+            NoSuchCase { name: name.to_owned(), hint }
         })
     }
 }

@@ -66,7 +66,7 @@ pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> 
     let assignments = [assignments, &case.preparation.assignments].concat();
     Preparation { assignments, call: case.preparation.call.clone(), input: None }
         .apply(engine)
-        .map_err(|message| CaseFailure { message, started: false })?;
+        .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
     run(engine, case).map_err(|message| CaseFailure { message, started: true })
 }
 

@@ -1,6 +1,7 @@
 //! Saved recordings. One holds all that determines a history, and no checkpoint, so it is small
 //! however many steps it stands for.
 
+mod error;
 mod restore;
 mod store;
 #[cfg(test)]
@@ -10,6 +11,8 @@ mod v1;
 use std::io::{Read, Write};
 use std::path::Path;
 
+pub use error::OpenError;
+use error::{Damage, SaveCause, SaveError};
 use serde::{Deserialize, Serialize};
 
 use crate::debugger::Debugger;
@@ -56,68 +59,57 @@ pub fn to_text(debugger: &Debugger) -> String {
 }
 
 /// Writes a recording in one step, so that a failure leaves any earlier one whole.
-pub fn save(debugger: &Debugger, path: &Path) -> Result<(), String> {
-    let failed = |cause: &dyn std::fmt::Display| format!("cannot save {}: {cause}", path.display());
+pub fn save(debugger: &Debugger, path: &Path) -> Result<(), SaveError> {
+    write(&to_text(debugger), path).map_err(|cause| SaveError { path: path.to_owned(), cause })
+}
+
+fn write(text: &str, path: &Path) -> Result<(), SaveCause> {
     let replaces = path.symlink_metadata().is_ok();
     if replaces {
         let mut start = Vec::new();
         if path.is_file() {
-            std::fs::File::open(path)
-                .and_then(|file| file.take(SIGNATURE_BYTES as u64).read_to_end(&mut start))
-                .map_err(|error| failed(&error))?;
+            std::fs::File::open(path)?.take(SIGNATURE_BYTES as u64).read_to_end(&mut start)?;
         }
         if !is_recording(&start) {
-            return Err(failed(&"it exists and is not a recording; choose another name"));
+            return Err(SaveCause::Occupied);
         }
     }
-    let text = to_text(debugger);
     if text.len() > MAX_BYTES {
-        return Err(failed(&format!("it would be larger than the limit of {} MiB", MAX_BYTES >> 20)));
+        return Err(SaveCause::TooLarge);
     }
     let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
     if !folder.is_dir() {
-        return Err(failed(&"there is no such folder"));
+        return Err(SaveCause::NoFolder);
     }
     // Made as an ordinary file, since a temporary one is readable by its owner alone.
-    let mut draft = tempfile::Builder::new()
-        .make_in(folder, |path| std::fs::File::create_new(path))
-        .map_err(|error| failed(&error.kind()))?;
-    draft
-        .write_all(text.as_bytes())
-        .and_then(|()| draft.as_file().sync_all())
-        .map_err(|error| failed(&error.kind()))?;
+    let mut draft = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    draft.write_all(text.as_bytes())?;
+    draft.as_file().sync_all()?;
     if replaces { draft.persist(path) } else { draft.persist_noclobber(path) }
-        .map(drop)
-        .map_err(|error| failed(&error.error))
+        .map_err(|error| error.error)?;
+    Ok(())
 }
 
-/// Opens a recording at its moment. It reads no file. An error continues "cannot open NAME: ".
-pub fn open(bytes: &[u8], settings: Settings, supervisor: &mut dyn Supervisor) -> Result<Debugger, String> {
-    let text = decode(bytes).map_err(|error| error.to_string())?;
-    let damaged = |cause: &dyn std::fmt::Display| {
-        format!("the recording is damaged ({cause}); ask for it to be saved and sent again")
-    };
-    let unparsed =
-        |error: serde_json::Error| if error.is_eof() { damaged(&"it is cut short") } else { damaged(&error) };
-    if !text.contains(FORMAT) {
-        let is_cut_short = serde_json::from_str::<Header>(&text).is_err_and(|error| error.is_eof());
-        return Err(if is_cut_short {
-            damaged(&"it is cut short")
-        } else {
-            "it is not a recording made by `save`".into()
-        });
+/// Opens a recording at its moment. It reads no file.
+pub fn open(
+    bytes: &[u8],
+    settings: Settings,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Debugger, OpenError> {
+    let text = decode(bytes)?;
+    let header = serde_json::from_str::<Header>(&text).map_err(Damage::from);
+    if !text.contains(FORMAT) && !matches!(header, Err(Damage::CutShort)) {
+        return Err(OpenError::NotARecording);
     }
-    let Header { version } = serde_json::from_str(&text).map_err(unparsed)?;
+    let version = header?.version;
     if version > VERSION {
-        return Err(format!(
-            "a newer stepback saved it, in format version {version}, and this one reads up to version {VERSION}; please upgrade"
-        ));
+        return Err(OpenError::Newer(version));
     }
-    let file: File = serde_json::from_str(&text).map_err(unparsed)?;
+    let file: File = serde_json::from_str(&text).map_err(Damage::from)?;
     if file.checksum != checksum(&file.recording) || file.version != VERSION || file.format != FORMAT {
-        return Err(damaged(&"it was changed after it was saved"));
+        return Err(Damage::Changed.into());
     }
-    restore::restore(&file.recording, settings, supervisor).map_err(|cause| damaged(&cause))
+    Ok(restore::restore(&file.recording, settings, supervisor)?)
 }
 
 /// The same recording with a checksum that fits.

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::v1;
+use super::{Damage, v1};
 use crate::debugger::{Debugger, Display, Launch, Location, Mark, Number, Preparation, Setup, Stop, Trigger};
 use crate::expr::Expr;
 use crate::isa::{self, Form, Request};
 use crate::machine::persistent::Log;
 use crate::machine::{Action, Address, Architecture, Blocked, Engine, Options, Place, Program, Time, Write};
-use crate::source::wording::quoted;
+
 use crate::source::{Archive, Files, MAX_SOURCE_BYTES};
 use crate::timeline::{Branch, Cycle, Edit, InputPiece, Settings, Supervisor};
 
@@ -17,7 +17,7 @@ pub fn restore(
     recording: &v1::Recording,
     settings: Settings,
     supervisor: &mut dyn Supervisor,
-) -> Result<Debugger, String> {
+) -> Result<Debugger, Damage> {
     let (program, start) = (program(recording)?, &recording.start);
     let preparation =
         Preparation { assignments: start.set.clone(), call: start.call.clone(), input: start.input.clone() };
@@ -27,8 +27,8 @@ pub fn restore(
         let branch = branches
             .get(at.timeline)
             .filter(|branch| at.time <= branch.end.0)
-            .ok_or("a moment lies on no timeline")?;
-        Ok::<_, String>(Mark { name: name.to_owned(), time: Time(at.time), branch: branch.clone() })
+            .ok_or(Damage::OutOfRange("a moment"))?;
+        Ok::<_, Damage>(Mark { name: name.to_owned(), time: Time(at.time), branch: branch.clone() })
     };
     for mark in &recording.marks {
         setup.marks.push_back(Arc::new(moment(&mark.name, &mark.at)?));
@@ -54,26 +54,24 @@ pub fn restore(
     // If the replay is interrupted, the user is at an earlier moment of the same timeline.
     let arrived = debugger.timeline_mut().switch(present.branch, present.time, supervisor);
     if arrived.is_ok() && debugger.now() != present.time {
-        return Err("the program ends before the saved moment".into());
+        return Err(Damage::EndsEarly);
     }
     Ok(debugger)
 }
 
-fn program(recording: &v1::Recording) -> Result<Arc<Program>, String> {
+fn program(recording: &v1::Recording) -> Result<Arc<Program>, Damage> {
     let isa = isa::by_name(&recording.isa)
-        .ok_or_else(|| format!("there is no machine {}", quoted(&recording.isa)))?;
+        .ok_or_else(|| Damage::Unknown { kind: "machine", name: recording.isa.clone() })?;
     let file = |file: &v1::File| {
         Some((
             PathBuf::from(&file.path),
             bytes(&file.content).filter(|bytes| bytes.len() <= MAX_SOURCE_BYTES)?,
         ))
     };
-    let files = Archive(
-        recording.files.iter().map(file).collect::<Option<_>>().ok_or("a file in it cannot be read")?,
-    );
+    let files = Archive(recording.files.iter().map(file).collect::<Option<_>>().ok_or(Damage::File)?);
     let stored = &recording.options;
     if stored.memory.is_some_and(|words| !(1..=Options::MAX_MEMORY_WORDS).contains(&words)) {
-        return Err("its memory size is out of range".into());
+        return Err(Damage::OutOfRange("its memory size"));
     }
     let options = Options {
         memory_words: stored.memory,
@@ -85,9 +83,9 @@ fn program(recording: &v1::Recording) -> Result<Arc<Program>, String> {
     };
     let (path, form) =
         (Path::new(&recording.main), if recording.machine_code { Form::MachineCode } else { Form::Source });
-    let bytes = files.read(path).map_err(|_| "its main file is missing")?;
+    let bytes = files.read(path).map_err(|_| Damage::File)?;
     isa::load(Request { path, bytes, isa: Some(isa), form, options: &options, files: &files })
-        .map_err(|_| "its program has errors".into())
+        .map_err(|_| Damage::Program)
 }
 
 fn bytes(content: &v1::Content) -> Option<Arc<[u8]>> {
@@ -106,8 +104,8 @@ fn shared_log<'a, S: PartialEq + 'a, T: 'a>(
     origin: &Log<T>,
     entries: &[S],
     earlier: impl Iterator<Item = (&'a [S], &'a Log<T>)>,
-    convert: impl Fn(&S) -> Result<T, String>,
-) -> Result<Log<T>, String> {
+    convert: impl Fn(&S) -> Result<T, Damage>,
+) -> Result<Log<T>, Damage> {
     let in_common = |(theirs, log): (&[S], &'a Log<T>)| {
         (theirs.iter().zip(entries).take_while(|(a, b)| a == b).count(), log)
     };
@@ -120,12 +118,12 @@ fn shared_log<'a, S: PartialEq + 'a, T: 'a>(
     Ok(log)
 }
 
-fn branches(timelines: &[v1::Timeline], launch: &Launch) -> Result<Vec<Branch>, String> {
+fn branches(timelines: &[v1::Timeline], launch: &Launch) -> Result<Vec<Branch>, Damage> {
     let mut branches: Vec<Branch> = Vec::new();
     for timeline in timelines {
         let in_order = timeline.edits.iter().map(|edit| edit.time).chain([timeline.end]).is_sorted();
         if !in_order || timeline.input.iter().rev().skip(1).any(Option::is_none) {
-            return Err("a timeline is out of order".into());
+            return Err(Damage::OutOfOrder);
         }
         let earlier = || timelines.iter().zip(&branches);
         let edits = earlier().map(|(stored, branch)| (&stored.edits[..], &branch.edits));
@@ -153,11 +151,13 @@ fn branches(timelines: &[v1::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
     Ok(branches)
 }
 
-fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, String> {
+fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, Damage> {
     let place = |place: &v1::Place| match place {
         v1::Place::Register(name) => {
             let register = architecture.register(name).or_else(|| Some(architecture.flag(name)?.register));
-            register.map(Place::Register).ok_or_else(|| format!("there is no register {}", quoted(name)))
+            register
+                .map(Place::Register)
+                .ok_or_else(|| Damage::Unknown { kind: "register", name: name.clone() })
         }
         v1::Place::Cell(address) => Ok(Place::Cell(Address(*address))),
         v1::Place::Slot(slot) => Ok(Place::Slot(*slot)),
@@ -165,7 +165,7 @@ fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, String> 
     let action = match &stored.action {
         v1::Action::Set(target, value) => match place(target)? {
             place if architecture.is_flag(place) && !(0..=1).contains(value) => {
-                return Err("a flag is set to more than 1".into());
+                return Err(Damage::OutOfRange("a flag's value"));
             }
             target => Action::Set(target, *value),
         },
@@ -175,7 +175,7 @@ fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, String> 
     };
     let write = |write: &v1::Write| match place(&write.place)? {
         Place::Slot(slot) if slot >= Options::MAX_MEMORY_WORDS => {
-            Err("an edit lies outside the stack".to_owned())
+            Err(Damage::OutOfRange("a slot of the stack"))
         }
         place => Ok(Write { place, old: write.old, new: write.new }),
     };
@@ -187,7 +187,7 @@ fn edit(stored: &v1::Edit, architecture: &Architecture) -> Result<Edit, String> 
     })
 }
 
-fn trigger(stored: &v1::Trigger, engine: &dyn Engine) -> Result<Trigger, String> {
+fn trigger(stored: &v1::Trigger, engine: &dyn Engine) -> Result<Trigger, Damage> {
     let parse = |text: &String| Expr::parse(text, engine.program());
     match stored {
         v1::Trigger::Break { location, condition } => {
@@ -197,10 +197,10 @@ fn trigger(stored: &v1::Trigger, engine: &dyn Engine) -> Result<Trigger, String>
                 v1::Location::Address(address) => Location::Address(Address(*address)),
                 v1::Location::Operation(name) => Location::Operation(name.clone()),
             };
-            Trigger::at(location, condition.as_ref().map(parse).transpose()?, engine.program())
+            Ok(Trigger::at(location, condition.as_ref().map(parse).transpose()?, engine.program())?)
         }
         v1::Trigger::BreakIf(text) => Ok(Trigger::TurnsTrue(parse(text)?)),
         v1::Trigger::Watch(text) => Ok(Trigger::Changes(parse(text)?)),
-        v1::Trigger::Rwatch(text) => Trigger::read(text, engine),
+        v1::Trigger::Rwatch(text) => Ok(Trigger::read(text, engine)?),
     }
 }

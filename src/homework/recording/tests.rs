@@ -10,7 +10,7 @@ fn survey(session: &mut Session, commands: &[&str]) -> Vec<String> {
     let text = |reply: crate::command::Reply| reply.lines.iter().map(|line| line.text()).collect();
     let mut seen: Vec<String> = commands
         .iter()
-        .map(|command| session.execute(command, &mut Unattended).map_or_else(|error| error, text))
+        .map(|command| session.execute(command, &mut Unattended).map_or_else(|error| error.to_string(), text))
         .collect();
     session.debugger.timeline_mut().excursion(|timeline| {
         for time in 0..=timeline.branch().end.0 {

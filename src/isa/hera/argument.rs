@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
             };
             match literal::unescape(body) {
                 Ok(part) => text += &part,
-                Err(problem) => break problem,
+                Err(problem) => break problem.to_string(),
             }
             rest = after.trim_start();
             if rest.is_empty() {

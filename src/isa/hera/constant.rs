@@ -15,26 +15,30 @@ pub fn is_octal(text: &str) -> bool {
     text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-pub fn number(text: &str) -> Result<Value, String> {
+fn number(text: &str, at: &Range<usize>) -> Result<Value, Mistake> {
     let text = text.trim_end_matches(['u', 'U', 'l', 'L']);
     let value = if is_octal(text) { literal::integer(&format!("0o{text}")) } else { literal::integer(text) };
     let why = if is_octal(text) { "; a leading 0 makes it octal, which has no digits 8 and 9" } else { "" };
-    let value = value.ok_or_else(|| format!("{} is not a whole number{why}", quoted(text)))?;
-    value.try_into().map_err(|_| format!("{} is far too large", quoted(text)))
+    let mistake = |problem: &str| Mistake::new(at, format!("{} is {problem}", quoted(text)));
+    value
+        .ok_or_else(|| mistake(&format!("not a whole number{why}")))?
+        .try_into()
+        .map_err(|_| mistake("far too large"))
 }
 
 pub fn evaluate(formula: &Formula, lookup: &mut Lookup) -> Result<Value, Mistake> {
     let mistake = |message: &str| Mistake::new(&formula.at, message);
+    let arithmetic = |error| Mistake::new(&formula.at, error);
     match &formula.shape {
-        Shape::Number(text) => number(text).map_err(|message| mistake(&message)),
+        Shape::Number(text) => number(text, &formula.at),
         Shape::Character(character) => Ok(u32::from(*character).into()),
         Shape::Name(name) => lookup(name, &formula.at),
-        Shape::Unary(operator, operand) => operator.apply(evaluate(operand, lookup)?).map_err(mistake),
+        Shape::Unary(operator, operand) => operator.apply(evaluate(operand, lookup)?).map_err(arithmetic),
         Shape::Binary(operator, sides) => {
             let left = evaluate(&sides[0], lookup)?;
             match operator.short_circuit(left) {
                 Some(value) => Ok(value),
-                None => operator.apply(left, evaluate(&sides[1], lookup)?).map_err(mistake),
+                None => operator.apply(left, evaluate(&sides[1], lookup)?).map_err(arithmetic),
             }
         }
         Shape::Choice(parts) => {

@@ -12,7 +12,7 @@ use super::{
 use crate::isa::Assembly;
 use crate::machine::Purpose::{Address as Addressing, Data, Decision};
 use crate::machine::{
-    self, Address, Blocked, Check, FaultKind, Flow, Instruction, Machine, Memory, Observer,
+    self, Address, Blocked, Check, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
 };
 use crate::machine::{Outcome, Program, Register, Snippet};
 
@@ -185,9 +185,9 @@ impl Machine for Hera {
         }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
         if self.code.len() >= SPACE as usize {
-            return Err("the program fills the code space, so there is no address to return to".into());
+            return Err(EditError::NowhereToReturn);
         }
         let return_to = Address(self.code.len() as u32);
         self.link(&mut cpu, FP_ALT, PC_RET, return_to);
@@ -195,7 +195,7 @@ impl Machine for Hera {
         Ok(())
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
         Ok(Snippet { instructions: machine.code.clone(), machine })
     }

@@ -195,7 +195,9 @@ impl Assembler {
                         .data
                         .words
                         .extend([text.chars().count() as u32].into_iter().chain(text.chars().map(u32::from))),
-                    Err(problem) => assembly.report(Diagnostic::error("bad-string", value.span, problem)),
+                    Err(problem) => {
+                        assembly.report(Diagnostic::error("bad-string", value.span, problem.to_string()))
+                    }
                 },
                 _ if Operand::Value.accepts(value) => self.data.push_value(value, assembly),
                 _ => {

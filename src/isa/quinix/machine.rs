@@ -8,7 +8,7 @@ use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, assemble, interrupts};
 use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
 use crate::machine::{
-    self, Address, Blocked, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
+    self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
 };
 use crate::machine::{Program, Register, Snippet};
 
@@ -56,14 +56,14 @@ impl Machine for Quinix {
         devices::ring(cpu, next)
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
         // The zero word after the code is a `halt`.
         cpu.set(LINK, self.code_end.0);
         cpu.open_frame(target, self.code_end);
         Ok(())
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let instructions = Assembly::snippet(text, program, here, |assembly| {
             assemble::assemble(assembly);
             let starts = assembly

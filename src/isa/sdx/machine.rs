@@ -6,7 +6,9 @@ use super::table::{self, Op};
 use super::{MEMORY_SIZE, REGISTERS, assemble};
 use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output};
-use crate::machine::{self, Address, Blocked, FaultKind, Instruction, Machine, Memory, Observer, Outcome};
+use crate::machine::{
+    self, Address, Blocked, EditError, FaultKind, Instruction, Machine, Memory, Observer, Outcome,
+};
 use crate::machine::{Program, Register, Snippet};
 
 type Cpu<'a, O> = machine::Cpu<'a, Sdx, O>;
@@ -62,11 +64,11 @@ impl Machine for Sdx {
         cpu.proceed()
     }
 
-    fn enter<O: Observer>(&self, _: Address, _: Cpu<O>) -> Result<(), String> {
-        Err("SDX has no calls".into())
+    fn enter<O: Observer>(&self, _: Address, _: Cpu<O>) -> Result<(), EditError> {
+        Err(EditError::NoCalls("SDX"))
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let instructions = Assembly::snippet(text, program, here, |assembly| {
             assemble::assemble(assembly);
             assembly.image.machine_code.clone()

@@ -9,8 +9,8 @@ use super::table::Op;
 use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output, Shift};
 use crate::machine::{
-    self, Address, Blocked, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome, Program,
-    Snippet,
+    self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
+    Program, Snippet,
 };
 use crate::source::wording::{count, grouped, quoted};
 
@@ -63,12 +63,12 @@ impl Machine for Script {
         if cpu.runs_on() { self.perform(then, 0, cpu) } else { cpu.proceed() }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
         cpu.open_frame(target, Address(self.operators.len() as u32));
         Ok(())
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
         Ok(Snippet { instructions: machine.operators.clone(), machine })
     }

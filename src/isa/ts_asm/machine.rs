@@ -7,7 +7,7 @@ use super::{ARCHITECTURE, LR, PC, SP, assemble};
 use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
 use crate::machine::{
-    self, Address, Instruction, Machine, Memory, Observer, Outcome, Program, Register, Snippet,
+    self, Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Program, Register, Snippet,
 };
 
 type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
@@ -110,14 +110,13 @@ impl Machine for TsAsm {
         }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), String> {
-        let end = u8::try_from(self.code.len())
-            .map_err(|_| "the program fills the code space, so there is no address to return to")?;
+    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
+        let end = u8::try_from(self.code.len()).map_err(|_| EditError::NowhereToReturn)?;
         call(&mut cpu, target, end);
         Ok(())
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, String> {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
         Ok(Snippet { instructions: machine.code.clone(), machine })
     }

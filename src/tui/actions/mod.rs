@@ -14,7 +14,7 @@ use super::popup::Popup;
 use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
-use crate::command::Reply;
+use crate::command::CommandError;
 use crate::machine::Time;
 
 /// How many presses of `]` cross the whole timeline.
@@ -39,9 +39,8 @@ impl<B: Backend> App<B> {
         work(&mut self.view, &Scene::of(&self.session.debugger, &self.facts))
     }
 
-    fn complain(&mut self, result: Result<(), String>) {
-        self.view.output.replies =
-            result.err().map(|message| Reply::error(&message).lines).unwrap_or_default();
+    fn complain(&mut self, result: Result<(), CommandError>) {
+        self.view.output.replies = result.err().map(|error| error.reply().lines).unwrap_or_default();
     }
 
     fn act(&mut self, action: KeyAction) {

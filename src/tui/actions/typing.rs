@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::backend::Backend;
 
 use super::WHY_DEPTH;
-use crate::command::{Line, Tone};
+use crate::command::{CommandError, Line, Tone};
 use crate::debugger::Location;
 use crate::expr::Expr;
 use crate::machine::Address;
@@ -59,7 +59,7 @@ impl<B: Backend> App<B> {
 }
 
 /// Shows an address in memory, or a line or a label in the source.
-fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), String> {
+fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), CommandError> {
     let (engine, program) = (scene.engine, scene.program());
     let in_code = || Location::parse(text, engine)?.addresses(program);
     let in_memory = || {
@@ -68,7 +68,7 @@ fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), String> {
             .ok()
             .filter(|&cell| cell < program.image.memory_size)
             .map(Address)
-            .ok_or(format!("there is no cell {address}"))
+            .ok_or(CommandError::unknown("cell", &address.to_string(), ""))
     };
     let wants_memory = view.focus == PaneId::Memory;
     view.focus = match (text.parse(), in_code(), in_memory()) {
@@ -81,7 +81,7 @@ fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), String> {
             view.memory.show(address);
             PaneId::Memory
         }
-        (_, Err(problem), _) if !wants_memory => return Err(problem),
+        (_, Err(problem), _) if !wants_memory => return Err(problem.into()),
         (_, _, Err(problem)) => return Err(problem),
     };
     Ok(())

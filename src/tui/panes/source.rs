@@ -8,7 +8,8 @@ use ratatui::layout::{Position as Point, Rect};
 
 use super::code::{MAX_OPERATIONS_A_LINE, Row};
 use super::{Pane, Selection, explanation};
-use crate::debugger::Location;
+use crate::command::CommandError;
+use crate::debugger::{Location, LocationError};
 use crate::machine::{Address, Instruction, SymbolKind};
 use crate::source::{FileId, Position};
 use crate::tui::keys::KeyAction;
@@ -50,7 +51,7 @@ impl SourcePane {
             Some(line.filter(|_| !self.wants_disassembly).map_or(Cursor::Instruction(address), Cursor::Line));
     }
 
-    pub fn show_line(&mut self, line: usize, scene: &Scene) -> Result<(), String> {
+    pub fn show_line(&mut self, line: usize, scene: &Scene) -> Result<(), CommandError> {
         let file = self.file(scene)?;
         self.cursor = Some(Cursor::Line(Position {
             file,
@@ -59,11 +60,11 @@ impl SourcePane {
         Ok(())
     }
 
-    fn file(&self, scene: &Scene) -> Result<FileId, String> {
+    fn file(&self, scene: &Scene) -> Result<FileId, CommandError> {
         match self.cursor {
             Some(Cursor::Line(position)) => Ok(position.file),
             _ if scene.program().has_source() => Ok(FileId::MAIN),
-            _ => Err("machine code has no lines; `g` goes to an address such as *5".into()),
+            _ => Err(LocationError::NoSource.into()),
         }
     }
 
@@ -73,7 +74,7 @@ impl SourcePane {
     }
 
     /// Goes to the next line that holds a text, in any letter case, going round through every file.
-    pub fn search(&mut self, wanted: &str, scene: &Scene) -> Result<(), String> {
+    pub fn search(&mut self, wanted: &str, scene: &Scene) -> Result<(), CommandError> {
         let (sources, file, wanted) = (&scene.program().sources, self.file(scene)?, wanted.to_lowercase());
         let from = if let Some(Cursor::Line(position)) = self.cursor {
             position
@@ -87,7 +88,8 @@ impl SourcePane {
         };
         let mut in_turn = lines().filter(|&line| line > from).chain(lines().take_while(|&line| line <= from));
         let found = in_turn.find(|at| sources[at.file].line(at.line).to_lowercase().contains(&wanted));
-        self.cursor = Some(Cursor::Line(found.ok_or_else(|| format!("`{wanted}` is not in the source"))?));
+        self.cursor =
+            Some(Cursor::Line(found.ok_or_else(|| CommandError::argument(&wanted, "in the source"))?));
         Ok(())
     }
 
