@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anstream::ColorChoice;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, value_parser};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
+
+use super::machine_flags::MachineFlags;
 
 use crate::homework::grading::Format;
 use crate::isa::{self, Isa};
-use crate::machine::{DebugOps, Options};
+use crate::machine::Options;
 
 const EPILOGUE: &str = "`stepback FILE` is short for `stepback debug FILE`. New here? Try `stepback demo`.
 
@@ -99,40 +101,21 @@ pub struct MachineArgs {
     /// The machine. Without this the extension decides, or else the content
     #[arg(long, value_parser = isa_parser(), ignore_case = true)]
     pub isa: Option<&'static Isa>,
-    /// The size of memory, on a machine where it can vary
-    #[arg(long, value_name = "WORDS", value_parser = value_parser!(u32).range(1..=i64::from(Options::MAX_MEMORY_WORDS)))]
-    memory: Option<u32>,
-    /// Start the data at a higher address, to leave more room for the stack
-    #[arg(long)]
-    big_stack: bool,
+
     /// Set registers before the start, as in "r1=5, r2=7"
     #[arg(long, value_name = "LIST")]
     init: Vec<String>,
     /// Look for included files in this folder too
     #[arg(short = 'I', value_name = "FOLDER")]
     include: Vec<PathBuf>,
-    /// Refuse debugging operations such as print_reg
-    #[arg(long)]
-    no_debug_ops: bool,
-    /// Do not warn of numbers that a leading 0 makes octal
-    #[arg(long)]
-    warn_octal_off: bool,
-    /// Do not warn of a return to the wrong address
-    #[arg(long)]
-    warn_return_off: bool,
+    #[command(flatten)]
+    flags: MachineFlags,
 }
 
 impl MachineArgs {
     /// Options for a program that is not the user's own: only folders given with -I are searched.
     pub fn strict_options(&self) -> Options {
-        Options {
-            memory_words: self.memory,
-            big_stack: self.big_stack,
-            include_folders: self.include.clone(),
-            debug_ops: if self.no_debug_ops { DebugOps::Forbid } else { DebugOps::Run },
-            allow_octal: self.warn_octal_off,
-            allow_wrong_return: self.warn_return_off,
-        }
+        Options { include_folders: self.include.clone(), flags: self.flags.0.clone(), ..Options::default() }
     }
 
     pub fn options(&self) -> Options {
@@ -153,10 +136,9 @@ impl MachineArgs {
     pub fn words(&self) -> Vec<String> {
         let valued = |flag: &str, value: String| [flag.to_owned(), value];
         let words = (self.isa.map(|isa| valued("--isa", isa.name().into())).into_iter())
-            .chain(self.memory.map(|words| valued("--memory", words.to_string())))
             .chain(self.init.iter().map(|list| valued("--init", list.clone())))
             .chain(self.include.iter().map(|folder| valued("-I", folder.display().to_string())));
-        words.flatten().chain(self.big_stack.then(|| "--big-stack".to_owned())).collect()
+        words.flatten().chain(self.flags.words()).collect()
     }
 }
 

@@ -8,16 +8,13 @@ use super::args::{AssembleArgs, Common, PreprocessArgs, ProgramArgs};
 use super::files::{self, NamedFile};
 use super::{CliError, CliResult, Exit, print, tell};
 use crate::isa::{self, CodeFile, Form, LoadError, MachineCode, Section};
-use crate::machine::{DebugOps, Program};
+use crate::machine::{Options, Program};
 use crate::source::wording::{printable, quoted};
 use crate::source::{Diagnostic, Diagnostics};
 
 /// Loads a program as hardware would get it, without debugging operations.
 fn load(args: &ProgramArgs, form: Form) -> Result<Arc<Program>, LoadError> {
-    let mut options = args.machine.options();
-    if options.debug_ops == DebugOps::Run {
-        options.debug_ops = DebugOps::Omit;
-    }
+    let options = Options { for_hardware: true, ..args.machine.options() };
     NamedFile::read(&args.file)?.load(&args.machine, form, &options)
 }
 

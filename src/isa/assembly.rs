@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::tokens::Token;
 use crate::machine::{
-    Address, Architecture, DebugOps, EditError, Image, Listing, Operation, Options, Program, Register,
+    Address, Architecture, EditError, Image, Listing, Operation, Options, Program, Register,
 };
 use crate::machine::{Symbol, SymbolKind, Symbols, Value};
 use crate::source::wording::{did_you_mean, quoted, series};
@@ -72,7 +72,7 @@ impl<'a> Assembly<'a> {
         assemble: fn(&mut Assembly) -> T,
     ) -> Result<T, EditError> {
         let (options, no_files) =
-            (Options { debug_ops: DebugOps::Run, ..program.recipe.options.clone() }, Archive::default());
+            (Options { for_hardware: false, ..program.recipe.options.clone() }, Archive::default());
         let mut assembly = Assembly::new(program.architecture, &options, Path::new(""), &no_files);
         assembly.symbols = program.symbols.clone();
         assembly.snippet_at = Some(here);

@@ -1,6 +1,7 @@
 //! The machines, and the one list that registers them.
 
 mod assembly;
+mod flags;
 mod hex_words;
 mod load;
 mod operands;
@@ -16,6 +17,7 @@ mod ts_asm;
 use std::sync::{Arc, LazyLock};
 
 use assembly::Assembly;
+pub use flags::{Flag, Takes};
 pub use load::{Form, LoadError, Request, load};
 
 use crate::machine::{Architecture, Backend, Program};
@@ -32,6 +34,7 @@ pub struct Isa {
     pub extension: &'static str,
     /// The environment variables that name folders of files to include.
     pub include_variables: &'static [&'static str],
+    pub flags: &'static [&'static Flag],
     pub demo: Demo,
     /// Turns the main file into a machine. What it returns after reporting an error is never run.
     assemble: fn(&mut Assembly) -> Arc<dyn Backend>,

@@ -7,6 +7,9 @@ use super::pages::{Ledger, PAGE_LEN, Page};
 use super::persistent::Vector;
 use super::{Address, Word};
 
+/// No machine's memory or operand stack is larger.
+pub const MAX_CELLS: u32 = 1 << 24;
+
 /// Pages that are `None`, or past the end, are all zero.
 #[derive(Clone, Default)]
 pub struct SavedMemory<W>(Vector<Option<Arc<Page<W>>>>);

@@ -12,7 +12,7 @@ pub struct Log<T>(Vector<(u64, Arc<T>)>);
 
 /// Identifies the first entries of a [`Log`]. An entry's number is never used again, so the last
 /// one stands for all before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stamp {
     pub len: usize,
     last: u64,

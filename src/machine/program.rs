@@ -5,35 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{
-    Address, Architecture, Backend, CodeStore, Engine, Listing, Operation, Place, Register, SymbolKind,
-    Symbols, Value,
+    Address, Architecture, Backend, CodeStore, Engine, Listing, Operation, Options, Place, Register,
+    SymbolKind, Symbols, Value,
 };
 use crate::source::wording::shorten;
 use crate::source::{Archive, Diagnostics, Position, Sources, Span};
-
-/// What to do with operations that print for the programmer's sake and have no machine code.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum DebugOps {
-    #[default]
-    Run,
-    Omit,
-    Forbid,
-}
-
-/// The options that shape a machine. Each machine heeds those that apply to it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Options {
-    pub memory_words: Option<u32>,
-    pub big_stack: bool,
-    pub include_folders: Vec<PathBuf>,
-    pub debug_ops: DebugOps,
-    pub allow_octal: bool,
-    pub allow_wrong_return: bool,
-}
-
-impl Options {
-    pub const MAX_MEMORY_WORDS: u32 = 1 << 24;
-}
 
 /// All that it takes to load a program again without a disk.
 #[derive(Clone)]

@@ -56,7 +56,7 @@ fn damage_gets_a_clear_message_and_a_change_of_line_ends_does_none() {
     open(&whole[..whole.len() / 2]).fails(1, "it is cut short");
     open("").fails(1, "it is cut short");
     open(&whole.replace("Ada", "Eve")).fails(1, "changed after it was saved");
-    open(&whole.replace("\"version\": 1", "\"version\": 2")).fails(1, "a newer stepback");
+    open(&whole.replace("\"version\": 1", "\"version\": 3")).fails(1, "a newer stepback");
     open("SET(R1, 1)").fails(1, "not a recording");
     assert_eq!(open(&format!("\u{feff}{}", whole.replace('\n', "\r\n"))).code, 0);
 }
@@ -66,6 +66,23 @@ fn a_moment_reached_again_after_a_restart_can_be_saved() {
     let sandbox = Sandbox::with("a.hera", "LABEL(a) INC(R1, 1) BRR(a)");
     sandbox.transcript("a.hera", &["seek 1048576", "restart", "seek 1048576", "save a"]);
     assert_eq!(sandbox.run("debug --batch a.stepback -x 'info json'").json()["steps"], 1_048_576);
+}
+
+#[test]
+fn version_1_saved_again_opens_the_same() {
+    let sandbox = Sandbox::with("a.stepback", fixture());
+    let commands = ["info json", "break", "display", "history @(hello+1)", "seek first", "info json"];
+    sandbox.transcript("a.stepback", &["save b"]);
+    assert_eq!(sandbox.transcript("b.stepback", &commands), sandbox.transcript("a.stepback", &commands));
+}
+
+#[test]
+fn an_edit_is_saved_once_however_many_marks_have_it() {
+    let sandbox = Sandbox::with("a.hera", "LABEL(a) INC(R1, 1) BRR(a)");
+    sandbox.write("script", (0..1000).map(|n| format!("step\nR2 = {n}\nmark m{n}\n")).collect::<String>());
+    assert_eq!(sandbox.run("a.hera --batch --script script -x 'save a'").code, 0);
+    assert!(sandbox.read("a.stepback").len() < 2_000_000);
+    assert!(sandbox.run("a.stepback --batch -x 'seek m700' -x 'p :d R2'").out.ends_with("R2 = 700\n"));
 }
 
 #[test]

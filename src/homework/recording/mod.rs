@@ -6,13 +6,16 @@ mod restore;
 mod store;
 #[cfg(test)]
 mod tests;
+mod upgrade;
 mod v1;
+mod v2;
 
 use std::io::{Read, Write};
 use std::path::Path;
 
 pub use error::OpenError;
 use error::{Damage, SaveCause, SaveError};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::debugger::Debugger;
@@ -22,7 +25,7 @@ use crate::timeline::{Settings, Supervisor};
 pub const EXTENSION: &str = "stepback";
 pub const MAX_BYTES: usize = 128 << 20;
 const FORMAT: &str = "stepback-recording";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// The format's name is the first thing in the file.
 const SIGNATURE_BYTES: usize = 128;
 
@@ -34,15 +37,22 @@ struct Header {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct File<Recording> {
     format: String,
     version: u64,
     /// The CRC-32 of `recording` as compact JSON, so that changes of white space do no harm.
     checksum: String,
-    recording: v1::Recording,
+    recording: Recording,
 }
 
-fn checksum(recording: &v1::Recording) -> String {
+/// The recording in a file, if it is as it was saved.
+fn unseal<Recording: Serialize + DeserializeOwned>(text: &str) -> Result<Recording, Damage> {
+    let file: File<Recording> = serde_json::from_str(text)?;
+    let is_whole = file.checksum == checksum(&file.recording) && file.format == FORMAT;
+    is_whole.then_some(file.recording).ok_or(Damage::Changed)
+}
+
+fn checksum(recording: &impl Serialize) -> String {
     format!("{:08x}", crc32fast::hash(&serde_json::to_vec(recording).unwrap_or_default()))
 }
 
@@ -101,20 +111,18 @@ pub fn open(
     if !text.contains(FORMAT) && !matches!(header, Err(Damage::CutShort)) {
         return Err(OpenError::NotARecording);
     }
-    let version = header?.version;
-    if version > VERSION {
-        return Err(OpenError::Newer(version));
-    }
-    let file: File = serde_json::from_str(&text).map_err(Damage::from)?;
-    if file.checksum != checksum(&file.recording) || file.version != VERSION || file.format != FORMAT {
-        return Err(Damage::Changed.into());
-    }
-    Ok(restore::restore(&file.recording, settings, supervisor)?)
+    let recording = match header?.version {
+        0 => return Err(Damage::Changed.into()),
+        1 => upgrade::from_version_1(unseal(&text)?),
+        VERSION => unseal(&text)?,
+        newer => return Err(OpenError::Newer(newer)),
+    };
+    Ok(restore::restore(&recording, settings, supervisor)?)
 }
 
 /// The same recording with a checksum that fits.
 #[cfg(test)]
 pub fn reseal(bytes: &[u8]) -> Option<Vec<u8>> {
-    let file: File = serde_json::from_slice(bytes).ok()?;
+    let file: File<v2::Recording> = serde_json::from_slice(bytes).ok()?;
     serde_json::to_vec(&File { checksum: checksum(&file.recording), ..file }).ok()
 }

@@ -1,29 +1,27 @@
 //! From a debugger to the stored form.
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use super::v1;
-use crate::debugger::{Debugger, Launch, Location, Stop, Trigger};
-use crate::machine::{Action, Architecture, Blocked, Place, Time};
+use super::v2;
+use crate::debugger::{Debugger, Launch, Location, Mark, Stop, Trigger};
+use crate::machine::persistent::{Log, Stamp};
+use crate::machine::{Action, Architecture, Blocked, Place, Rules, Time};
 use crate::timeline::{Branch, Edit, InputPiece};
 
-pub fn store(debugger: &Debugger) -> v1::Recording {
+pub fn store(debugger: &Debugger) -> v2::Recording {
     let setup = debugger.setup();
     let Launch { program, preparation, .. } = &*setup.launch;
-    let (recipe, mut timelines) = (&program.recipe, Vec::new());
-    let mut moment = |branch: &Branch, Time(time)| {
-        let stored = timeline(branch, &setup.launch);
-        let index = timelines.iter().position(|known| *known == stored).unwrap_or(timelines.len());
-        timelines.extend((index == timelines.len()).then_some(stored));
-        v1::Moment { timeline: index, time }
+    let recipe = &program.recipe;
+    let mut timelines = Timelines::default();
+    // Marks come first, since each usually goes on from the one before.
+    let mark = |mark: &Mark| v2::Mark {
+        name: mark.name.clone(),
+        at: timelines.moment(&mark.branch, mark.time, &setup.launch),
     };
-    let present = moment(debugger.timeline().branch(), debugger.now());
-    let marks = setup
-        .marks
-        .iter()
-        .map(|mark| v1::Mark { name: mark.name.clone(), at: moment(&mark.branch, mark.time) })
-        .collect();
-    v1::Recording {
+    let marks = setup.marks.iter().map(|mark| &**mark).map(mark).collect();
+    let present = timelines.moment(debugger.timeline().branch(), debugger.now(), &setup.launch);
+    v2::Recording {
         isa: program.architecture.name.into(),
         main: path(&recipe.main),
         machine_code: !program.has_source(),
@@ -31,21 +29,19 @@ pub fn store(debugger: &Debugger) -> v1::Recording {
             .files
             .0
             .iter()
-            .map(|(name, bytes)| v1::File { path: path(name), content: content(bytes) })
+            .map(|(name, bytes)| v2::File { path: path(name), content: content(bytes) })
             .collect(),
-        options: v1::Options {
-            memory: recipe.options.memory_words,
-            big_stack: recipe.options.big_stack,
+        options: v2::Options {
+            rules: if recipe.options.rules == Rules::First { 1 } else { 2 },
             include_folders: recipe.options.include_folders.iter().map(path).collect(),
-            warn_octal_off: recipe.options.allow_octal,
-            warn_return_off: recipe.options.allow_wrong_return,
+            flags: recipe.options.flags.clone(),
         },
-        start: v1::Start {
+        start: v2::Start {
             set: preparation.assignments.clone(),
             call: preparation.call.clone(),
             input: preparation.input.clone(),
         },
-        timelines,
+        timelines: timelines.stored,
         present,
         marks,
         stops: setup.stops.iter().map(|each| stop(each)).collect(),
@@ -53,7 +49,7 @@ pub fn store(debugger: &Debugger) -> v1::Recording {
         displays: setup
             .displays
             .iter()
-            .map(|display| v1::Display { number: display.number.0, expression: display.expr.text().into() })
+            .map(|display| v2::Display { number: display.number.0, expression: display.expr.text().into() })
             .collect(),
         last_display: setup.last_display.0,
     }
@@ -64,74 +60,96 @@ fn path(path: impl AsRef<Path>) -> String {
     path.as_ref().to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
-fn content(bytes: &[u8]) -> v1::Content {
+fn content(bytes: &[u8]) -> v2::Content {
     match std::str::from_utf8(bytes).ok().filter(|text| !text.contains('\0')) {
-        Some(text) => v1::Content::Text(text.into()),
-        None => v1::Content::Hex(bytes.iter().map(|byte| format!("{byte:02x}")).collect()),
+        Some(text) => v2::Content::Text(text.into()),
+        None => v2::Content::Hex(bytes.iter().map(|byte| format!("{byte:02x}")).collect()),
     }
 }
 
-fn timeline(branch: &Branch, launch: &Launch) -> v1::Timeline {
-    let typed =
-        |piece: &InputPiece| if let InputPiece::Text(text) = piece { Some(text.clone()) } else { None };
-    v1::Timeline {
-        edits: branch
-            .edits
-            .iter()
-            .skip(launch.origin.edits.len())
-            .map(|each| edit(each, launch.program.architecture))
-            .collect(),
-        input: branch.input.iter().skip(launch.origin.input.len()).map(typed).collect(),
-        end: branch.end.0,
-        blocked: branch.blocked.as_ref().map(|blocked| match blocked {
-            Blocked::Fault(fault) => v1::Blocked::Fault(fault.kind, fault.message.clone()),
-            Blocked::NeedsInput => v1::Blocked::Input,
-            Blocked::Forever => v1::Blocked::Forever,
-        }),
-        cycle: branch.cycle.as_ref().map(|cycle| v1::Cycle {
-            proven_at: cycle.proven_at.0,
-            period: cycle.period,
-            addresses: cycle.addresses.iter().map(|address| address.0).collect(),
-        }),
+/// The timelines stored so far, and for each entry of their logs the timeline that holds it.
+#[derive(Default)]
+struct Timelines {
+    stored: Vec<v2::Timeline>,
+    holders: HashMap<Stamp, usize>,
+}
+
+impl Timelines {
+    fn moment(&mut self, branch: &Branch, Time(time): Time, launch: &Launch) -> v2::Moment {
+        let timeline = self.timeline(branch, launch);
+        self.stored.push(timeline);
+        v2::Moment { timeline: self.stored.len() - 1, time }
+    }
+
+    /// The entries of a log after those of its `origin`.
+    fn list<T, S>(&mut self, log: &Log<T>, origin: &Log<T>, convert: impl Fn(&T) -> S) -> v2::List<S> {
+        let holder = |len: usize| self.holders.get(&log.stamp_of_first(len));
+        let shared = (origin.len() + 1..=log.len())
+            .rev()
+            .find_map(|len| Some(v2::Shared { timeline: *holder(len)?, count: len - origin.len() }));
+        let own = origin.len() + shared.map_or(0, |shared| shared.count)..log.len();
+        self.holders.extend(own.clone().map(|index| (log.stamp_of_first(index + 1), self.stored.len())));
+        v2::List { shared, own: own.filter_map(|index| log.get(index)).map(convert).collect() }
+    }
+
+    fn timeline(&mut self, branch: &Branch, launch: &Launch) -> v2::Timeline {
+        let typed =
+            |piece: &InputPiece| if let InputPiece::Text(text) = piece { Some(text.clone()) } else { None };
+        v2::Timeline {
+            edits: self
+                .list(&branch.edits, &launch.origin.edits, |each| edit(each, launch.program.architecture)),
+            input: self.list(&branch.input, &launch.origin.input, typed),
+            end: branch.end.0,
+            blocked: branch.blocked.as_ref().map(|blocked| match blocked {
+                Blocked::Fault(fault) => v2::Blocked::Fault(fault.kind, fault.message.clone()),
+                Blocked::NeedsInput => v2::Blocked::Input,
+                Blocked::Forever => v2::Blocked::Forever,
+            }),
+            cycle: branch.cycle.as_ref().map(|cycle| v2::Cycle {
+                proven_at: cycle.proven_at.0,
+                period: cycle.period,
+                addresses: cycle.addresses.iter().map(|address| address.0).collect(),
+            }),
+        }
     }
 }
 
-fn edit(edit: &Edit, architecture: &Architecture) -> v1::Edit {
+fn edit(edit: &Edit, architecture: &Architecture) -> v2::Edit {
     let place = |place| match place {
-        Place::Register(register) => v1::Place::Register(architecture.register_name(register)),
-        Place::Cell(address) => v1::Place::Cell(address.0),
-        Place::Slot(slot) => v1::Place::Slot(slot),
+        Place::Register(register) => v2::Place::Register(architecture.register_name(register)),
+        Place::Cell(address) => v2::Place::Cell(address.0),
+        Place::Slot(slot) => v2::Place::Slot(slot),
     };
-    v1::Edit {
+    v2::Edit {
         time: edit.time.0,
         action: match &edit.action {
-            Action::Set(target, value) => v1::Action::Set(place(*target), *value),
-            Action::Jump(address) => v1::Action::Goto(address.0),
-            Action::Execute(text) => v1::Action::Execute(text.clone()),
-            Action::Call(address) => v1::Action::Call(address.0),
+            Action::Set(target, value) => v2::Action::Set(place(*target), *value),
+            Action::Jump(address) => v2::Action::Goto(address.0),
+            Action::Execute(text) => v2::Action::Execute(text.clone()),
+            Action::Call(address) => v2::Action::Call(address.0),
         },
         writes: edit
             .writes
             .iter()
-            .map(|write| v1::Write { place: place(write.place), old: write.old, new: write.new })
+            .map(|write| v2::Write { place: place(write.place), old: write.old, new: write.new })
             .collect(),
     }
 }
 
-fn stop(stop: &Stop) -> v1::Stop {
+fn stop(stop: &Stop) -> v2::Stop {
     let trigger = match &stop.trigger {
-        Trigger::At { location, condition, .. } => v1::Trigger::Break {
+        Trigger::At { location, condition, .. } => v2::Trigger::Break {
             location: match location.clone() {
-                Location::Line { file, line } => v1::Location::Line { file: file.map(path), line },
-                Location::Label(name) => v1::Location::Label(name),
-                Location::Address(address) => v1::Location::Address(address.0),
-                Location::Operation(name) => v1::Location::Operation(name),
+                Location::Line { file, line } => v2::Location::Line { file: file.map(path), line },
+                Location::Label(name) => v2::Location::Label(name),
+                Location::Address(address) => v2::Location::Address(address.0),
+                Location::Operation(name) => v2::Location::Operation(name),
             },
             condition: condition.as_ref().map(|expr| expr.text().into()),
         },
-        Trigger::TurnsTrue(expr) => v1::Trigger::BreakIf(expr.text().into()),
-        Trigger::Changes(expr) => v1::Trigger::Watch(expr.text().into()),
-        Trigger::Read { name, .. } => v1::Trigger::Rwatch(name.clone()),
+        Trigger::TurnsTrue(expr) => v2::Trigger::BreakIf(expr.text().into()),
+        Trigger::Changes(expr) => v2::Trigger::Watch(expr.text().into()),
+        Trigger::Read { name, .. } => v2::Trigger::Rwatch(name.clone()),
     };
-    v1::Stop { number: stop.number.0, enabled: stop.enabled, temporary: stop.temporary, trigger }
+    v2::Stop { number: stop.number.0, enabled: stop.enabled, temporary: stop.temporary, trigger }
 }

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::constant;
 use super::expanded::Expanded;
 use super::library::ROUTINES;
 use super::statement::Statement;
 use super::table::{Op, Operand};
+use super::{constant, flags};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::Token;
@@ -234,8 +234,9 @@ impl<'a> Reader<'a> {
     ) -> Option<Evaluated> {
         let evaluated = self.evaluate(argument, assembly).map_err(|error| assembly.report(error)).ok()?;
         let mut words = argument.text.split(|c: char| !c.is_alphanumeric() && !"_\\".contains(c));
-        if let Some(octal) =
-            words.find(|word| constant::is_octal(word)).filter(|_| !assembly.options.allow_octal)
+        if let Some(octal) = words
+            .find(|word| constant::is_octal(word))
+            .filter(|_| !flags::ALLOW_OCTAL.is_set(assembly.options))
         {
             let digits = &octal[1..];
             let warning = Diagnostic::warning(

@@ -10,9 +10,9 @@ use super::machine::{Hera, cell};
 use super::preprocess::preprocess;
 use super::statement::{self, Statement};
 use super::table::{Op, Operand};
-use super::{BIG_STACK_DATA_START, DATA_START, FP_ALT, PC_RET, RT, SPACE};
+use super::{BIG_STACK_DATA_START, DATA_START, FP_ALT, PC_RET, RT, SPACE, flags};
 use crate::isa::Assembly;
-use crate::machine::{Address, DebugOps, Register, Segment, Symbol, SymbolKind, Value};
+use crate::machine::{Address, Register, Segment, Symbol, SymbolKind, Value};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span};
 
@@ -22,8 +22,8 @@ const CODE_LIMIT: &str = "65,536 instructions";
 pub fn blank_machine(assembly: &mut Assembly) -> Hera {
     assembly.image.memory_size = SPACE;
     Hera {
-        data_start: if assembly.options.big_stack { BIG_STACK_DATA_START } else { DATA_START },
-        warns_of_wrong_return: !assembly.options.allow_wrong_return,
+        data_start: if flags::BIG_STACK.is_set(assembly.options) { BIG_STACK_DATA_START } else { DATA_START },
+        warns_of_wrong_return: !flags::ALLOW_WRONG_RETURN.is_set(assembly.options),
         ..Hera::default()
     }
 }
@@ -137,18 +137,16 @@ impl<'a> Assembler<'a, '_> {
 
     fn place_code(&mut self, statement: &'a Statement, arguments: Vec<Argument<'a>>) -> Option<Placed<'a>> {
         let (op, address) = (statement.row.op, self.next);
-        let size = match self.assembly.options.debug_ops {
-            _ if !op.is_debugging() => {
-                expand(op, &[], goes_to_label(statement, &arguments)).words.len() as u32
-            }
-            DebugOps::Run => 1,
-            DebugOps::Omit => return None,
-            DebugOps::Forbid => {
-                let message =
-                    format!("`{}` is a debugging operation, which --no-debug-ops forbids", op.name());
-                self.assembly.report(Diagnostic::error("debug-op", statement.span, message));
-                return None;
-            }
+        let size = if !op.is_debugging() {
+            expand(op, &[], goes_to_label(statement, &arguments)).words.len() as u32
+        } else if flags::NO_DEBUG_OPS.is_set(self.assembly.options) && self.assembly.snippet_at.is_none() {
+            let message = format!("`{}` is a debugging operation, which --no-debug-ops forbids", op.name());
+            self.assembly.report(Diagnostic::error("debug-op", statement.span, message));
+            return None;
+        } else if self.assembly.options.for_hardware {
+            return None;
+        } else {
+            1
         };
         if address.0 + size > self.origin.0 + SPACE {
             self.assembly.too_large(statement.span, CODE_LIMIT);
@@ -292,8 +290,7 @@ impl<'a> Assembler<'a, '_> {
     fn finish(mut self, expanded: &Expanded) -> Hera {
         self.assembly.image.machine_code =
             self.machine.code.iter().map(|instruction| instruction.word.into()).collect();
-        let needed =
-            self.assembly.options.debug_ops != DebugOps::Omit || !self.assembly.image.native_calls.is_empty();
+        let needed = !self.assembly.options.for_hardware || !self.assembly.image.native_calls.is_empty();
         if let Some(convention) = expanded.routines.filter(|_| needed) {
             self.machine.convention = convention;
             self.append_library();

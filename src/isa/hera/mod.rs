@@ -8,6 +8,7 @@ mod debug_print;
 mod encoding;
 mod expand;
 mod expanded;
+mod flags;
 mod lexer;
 mod library;
 mod lint;
@@ -65,6 +66,7 @@ pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extension: "hera",
     include_variables: &["HERA_PY_DIR", "HERA_C_DIR"],
+    flags: flags::ALL,
     demo: Demo {
         name: "squares-bug.hera",
         text: include_str!("../../../sample-programs/hera/squares-bug.hera"),

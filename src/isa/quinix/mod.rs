@@ -26,6 +26,7 @@ pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extension: "qasm",
     include_variables: &[],
+    flags: &[],
     demo: Demo {
         name: "digits-bug.qasm",
         text: include_str!("../../../sample-programs/quinix/digits-bug.qasm"),

@@ -20,6 +20,7 @@ pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extension: "as",
     include_variables: &[],
+    flags: &[],
     demo: Demo { name: "total-bug.as", text: include_str!("../../../sample-programs/sdx/total-bug.as") },
     assemble: |assembly| {
         assemble::assemble(assembly);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::DEFAULT_MEMORY_WORDS;
 use super::machine::{Operator, Script};
 use super::table::Op;
+use super::{DEFAULT_MEMORY_WORDS, MEMORY};
 use crate::isa::Assembly;
 use crate::isa::tokens;
 use crate::machine::{Address, Symbol, SymbolKind};
@@ -51,7 +51,7 @@ pub fn assemble(assembly: &mut Assembly) -> Script {
     }
     resolve(&mut operators, &text, assembly);
     pair_up(&mut operators);
-    assembly.image.memory_size = assembly.options.memory_words.unwrap_or(DEFAULT_MEMORY_WORDS);
+    assembly.image.memory_size = MEMORY.number(assembly.options).unwrap_or(DEFAULT_MEMORY_WORDS);
     assembly.image.code = Address(0)..Address(operators.len() as u32);
     Script { operators, text }
 }

@@ -8,15 +8,17 @@ mod tests;
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Demo, Isa};
-use crate::machine::{Architecture, CodeStore, WordType};
+use super::{Demo, Flag, Isa, Takes};
+use crate::machine::{Architecture, CodeStore, MAX_CELLS, WordType};
 
 const DEFAULT_MEMORY_WORDS: u32 = 1024;
+static MEMORY: Flag = Flag::new("memory", Takes::Number("WORDS", 1..=MAX_CELLS), "the size of memory");
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extension: "stack",
     include_variables: &[],
+    flags: &[&MEMORY],
     demo: Demo {
         name: "average-bug.stack",
         text: include_str!("../../../sample-programs/stack/average-bug.stack"),

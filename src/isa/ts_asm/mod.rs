@@ -24,6 +24,7 @@ pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extension: "tsasm",
     include_variables: &[],
+    flags: &[],
     demo: Demo {
         name: "change-bug.tsasm",
         text: include_str!("../../../sample-programs/ts-asm/change-bug.tsasm"),

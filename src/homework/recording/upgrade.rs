@@ -1,0 +1,65 @@
+//! From version 1 of the format to version 2.
+
+use super::{v1, v2};
+
+pub fn from_version_1(old: v1::Recording) -> v2::Recording {
+    let v1::Start { set, call, input } = old.start;
+    v2::Recording {
+        isa: old.isa,
+        main: old.main,
+        machine_code: old.machine_code,
+        files: old.files,
+        options: options(old.options),
+        start: v2::Start { set, call, input },
+        timelines: timelines(old.timelines),
+        present: old.present,
+        marks: old.marks,
+        stops: old.stops,
+        last_stop: old.last_stop,
+        displays: old.displays,
+        last_display: old.last_display,
+    }
+}
+
+fn options(old: v1::Options) -> v2::Options {
+    let flags = [
+        ("memory", old.memory.map(|words| vec![words.to_string()])),
+        ("big-stack", old.big_stack.then(Vec::new)),
+        ("warn-octal-off", old.warn_octal_off.then(Vec::new)),
+        ("warn-return-off", old.warn_return_off.then(Vec::new)),
+    ];
+    let flags = flags.into_iter().filter_map(|(name, values)| Some((name.to_owned(), values?))).collect();
+    v2::Options { rules: 1, include_folders: old.include_folders, flags }
+}
+
+fn timelines(old: Vec<v1::Timeline>) -> Vec<v2::Timeline> {
+    let shared: Vec<_> = (0..old.len())
+        .map(|index| (in_common(&old, index, |each| &each.edits), in_common(&old, index, |each| &each.input)))
+        .collect();
+    let timeline = |(old, (edits, input)): (v1::Timeline, _)| v2::Timeline {
+        edits: list(edits, old.edits.into_iter()),
+        input: list(input, old.input.into_iter()),
+        end: old.end,
+        blocked: old.blocked,
+        cycle: old.cycle,
+    };
+    old.into_iter().zip(shared).map(timeline).collect()
+}
+
+/// The longest start that a timeline's list has in common with an earlier one's.
+fn in_common<T: PartialEq>(
+    timelines: &[v1::Timeline],
+    index: usize,
+    list: fn(&v1::Timeline) -> &[T],
+) -> Option<v2::Shared> {
+    let ours = list(&timelines[index]);
+    let with = |(timeline, earlier)| v2::Shared {
+        timeline,
+        count: list(earlier).iter().zip(ours).take_while(|(a, b)| a == b).count(),
+    };
+    timelines[..index].iter().enumerate().map(with).max_by_key(|shared| shared.count)
+}
+
+fn list<T>(shared: Option<v2::Shared>, all: impl Iterator<Item = T>) -> v2::List<T> {
+    v2::List { shared, own: all.skip(shared.map_or(0, |shared| shared.count)).collect() }
+}
