@@ -1,7 +1,9 @@
 //! Completion, for the shell and the full-screen prompt alike.
 
+use super::call::Offer;
 use super::info::TOPICS;
-use super::table::{self, Offer};
+use super::lookup;
+use super::table::GROUPS;
 use crate::debugger::Setup;
 use crate::expr;
 
@@ -15,8 +17,8 @@ pub fn complete(typed: &str, setup: &Setup) -> (usize, Vec<String>) {
         .trim_end_matches(|c: char| c.is_alphanumeric() || "_$".contains(c) || c == '-' && in_first_word)
         .len();
     let owned = |names: &mut dyn Iterator<Item = &str>| names.map(str::to_owned).collect::<Vec<_>>();
-    let commands = || owned(&mut table::all().map(|command| command.name()).chain(["back"]));
-    let known = match table::find(first_word).map_or(Offer::Names, |command| command.offer) {
+    let commands = || owned(&mut lookup::all(GROUPS).map(|command| command.name()).chain(["back"]));
+    let known = match lookup::find(GROUPS, first_word).map_or(Offer::Names, |command| command.offer) {
         _ if in_first_word && start < typed.len() => [commands(), expr::names(program)]
             .into_iter()
             .find(|names| names.iter().any(|name| fits(name, &typed[start..])))

@@ -2,20 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Call, CommandError, Done, Line, Tone, describe};
-use crate::debugger::{Arrival, Debugger, Direction, Location, Mark, MovePlan, Movement, Reason, Trigger};
+use super::{Call, CommandError, Done, Line, Move, Tone, describe};
+use crate::debugger::{Arrival, Debugger, Direction, Location, Mark, Movement, Reason, Trigger};
 use crate::machine::Time;
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::timeline::{Interrupted, Status};
 
 /// More output than this is summed up rather than shown.
 const MAX_OUTPUT_LINES: usize = 1000;
-
-/// A move through time that may have to wait for input and go on afterwards.
-pub enum Move {
-    Go(MovePlan, Direction),
-    Seek(Time),
-}
 
 /// How things stood before a move.
 pub struct Departure {

@@ -1,6 +1,7 @@
 //! Help on commands and operations, from their tables.
 
-use super::table::{self, Command, GROUPS};
+use super::call::Command;
+use super::lookup;
 use super::{Call, CommandError, Done, Line, Reply, Tone};
 use crate::machine::{Architecture, Instruction, OperationDoc, Program};
 use crate::source::literal;
@@ -16,14 +17,14 @@ pub(super) fn help(call: &mut Call) -> Done {
         return Ok(());
     }
     if !call.arguments.is_empty() {
-        let command = table::find(call.arguments)?;
+        let command = lookup::find(call.commands, call.arguments)?;
         let aliases =
             (command.names.len() > 1).then(|| format!("  (also {})", series(&command.names[1..], "or")));
         call.say(Line::new(Tone::Strong, command.usage()).faint(aliases.unwrap_or_default()));
         call.say(format!("  {}", command.help));
         return Ok(());
     }
-    for (title, commands) in GROUPS {
+    for (title, commands) in call.commands {
         call.say(Line::new(Tone::Strong, title));
         let row = |command: &Command| {
             Line::new(Tone::Code, format!("  {:<24}", command.names.join(", ")))
@@ -38,7 +39,7 @@ pub(super) fn help(call: &mut Call) -> Done {
 
 /// The commands as the manual's tables.
 #[cfg(test)]
-pub fn commands_in_markdown() -> String {
+pub fn commands_in_markdown(groups: &super::call::Groups) -> String {
     let row = |command: &Command| {
         let aliases: Vec<String> = command.names[1..].iter().map(|alias| quoted(alias)).collect();
         format!("| `{}` | {} | {} |\n", command.usage().replace('|', "\\|"), aliases.join(", "), command.help)
@@ -49,7 +50,7 @@ pub fn commands_in_markdown() -> String {
             commands.iter().map(row).collect::<String>()
         )
     };
-    GROUPS.iter().map(section).collect::<Vec<_>>().join("\n")
+    groups.iter().map(section).collect::<Vec<_>>().join("\n")
 }
 
 pub(super) fn doc(call: &mut Call) -> Done {

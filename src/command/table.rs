@@ -1,73 +1,9 @@
 //! The one table of commands. Parsing, help, completion and the manual all read it.
 
-use super::{
-    Call, CommandError, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops,
-};
+use super::call::{Command, Groups, Kind, Offer};
+use super::{Call, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops};
 use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::Movement::{Continue, Next, Step};
-use crate::source::wording::{did_you_mean, quoted, series};
-
-/// How a command takes part in repeating, undoing and parsing.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Plain,
-    /// An empty line repeats it.
-    Movement,
-    /// It works on the undo history, and so is not part of it.
-    Undo,
-    /// The spaces in its argument count.
-    Verbatim,
-}
-
-/// What completion offers for the arguments.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Offer {
-    Nothing,
-    Names,
-    Times,
-    Flags,
-    Topics,
-    Operations,
-    Commands,
-}
-
-/// One row of the table.
-pub struct Command {
-    /// The first is its own name.
-    pub names: &'static [&'static str],
-    pub arguments: &'static str,
-    pub help: &'static str,
-    pub kind: Kind,
-    pub offer: Offer,
-    pub run: fn(&mut Call) -> Done,
-}
-
-impl Command {
-    const fn new(
-        names: &'static [&'static str],
-        arguments: &'static str,
-        run: fn(&mut Call) -> Done,
-        help: &'static str,
-    ) -> Self {
-        Self { names, arguments, help, kind: Kind::Plain, offer: Offer::Nothing, run }
-    }
-
-    const fn kind(self, kind: Kind) -> Self {
-        Self { kind, ..self }
-    }
-
-    const fn offers(self, offer: Offer) -> Self {
-        Self { offer, ..self }
-    }
-
-    pub fn name(&self) -> &'static str {
-        self.names[0]
-    }
-
-    pub fn usage(&self) -> String {
-        format!("{} {}", self.name(), self.arguments).trim_end().to_owned()
-    }
-}
 
 const fn moves(
     names: &'static [&'static str],
@@ -88,7 +24,7 @@ const fn on_names(
 }
 
 #[rustfmt::skip]
-pub static GROUPS: &[(&str, &[Command])] = &[
+pub static GROUPS: &Groups = &[
     ("Moving", &[
         moves(&["step", "s"], "[N]", |call| movement::counted(call, Step, Forward),
             "Runs one operation, going into calls."),
@@ -204,30 +140,3 @@ pub static GROUPS: &[(&str, &[Command])] = &[
             "Leaves the debugger."),
     ]),
 ];
-
-/// As in hera-py, a prefix of one of these means the first that it fits.
-const SHORTENED_FIRST: [&str; 14] = [
-    "assign", "break", "continue", "clear", "execute", "goto", "help", "info", "list", "next", "print",
-    "quit", "step", "undo",
-];
-
-pub fn all() -> impl Iterator<Item = &'static Command> {
-    GROUPS.iter().flat_map(|(_, commands)| commands.iter())
-}
-
-pub fn find(word: &str) -> Result<&'static Command, CommandError> {
-    let word = word.to_lowercase();
-    let named = |name: &str| all().find(|command| command.names.contains(&name));
-    let shortened = || SHORTENED_FIRST.into_iter().find(|name| !word.is_empty() && name.starts_with(&word));
-    if let Some(command) = named(&word).or_else(|| named(shortened()?)) {
-        return Ok(command);
-    }
-    let candidates: Vec<&Command> = all().filter(|command| command.name().starts_with(&word)).collect();
-    let hint = match candidates[..] {
-        [only] => return Ok(only),
-        [] if word == "run" => "`continue` runs the program, and `restart` goes back to its start".to_owned(),
-        [] => did_you_mean(&word, all().map(Command::name)).unwrap_or_else(|| "`help` lists them".into()),
-        _ => format!("it could be {}", series(candidates.iter().map(|command| quoted(command.name())), "or")),
-    };
-    Err(CommandError::unknown("command", &word, format!("; {hint}")))
-}

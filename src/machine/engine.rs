@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::state::{Core, State};
 use super::tripwire::TripwireObserver;
 use super::{
-    Address, Afterwards, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal, Machine,
-    Observer, Place, Program, Snapshot, Time, Tripwire, Value, Word, Write,
+    Address, Afterwards, Assembles, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal,
+    Machine, Observer, Place, Program, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -89,7 +89,7 @@ pub trait Backend: Send + Sync {
     fn own_check(&self) -> Option<Box<dyn Check + '_>>;
 }
 
-impl<M: Machine> Backend for M {
+impl<M: Assembles> Backend for M {
     fn boot(self: Arc<Self>, program: Arc<Program>) -> Box<dyn Engine> {
         let mut running = Running { state: State::new(&program.image), machine: self, program };
         running.move_to(running.state.core.pc);
@@ -158,7 +158,7 @@ fn hot_loop<M: Machine, O: Observer>(
     ending
 }
 
-impl<M: Machine> Running<M> {
+impl<M: Assembles> Running<M> {
     fn run_plain<O: Observer>(&mut self, until: Time, observer: &mut O) -> Pause {
         let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
         let ending = hot_loop(&*self.machine, &mut self.state, until, observer);
@@ -211,7 +211,7 @@ impl<M: Machine> Running<M> {
     }
 }
 
-impl<M: Machine> Engine for Running<M> {
+impl<M: Assembles> Engine for Running<M> {
     fn program(&self) -> &Arc<Program> {
         &self.program
     }

@@ -80,9 +80,6 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Calls `target` by the machine's convention, in such a way that returning halts.
     fn enter<O: Observer>(&self, target: Address, cpu: Cpu<Self, O>) -> Result<(), EditError>;
 
-    /// Assembles operations that the user typed, as if they stood at `here` in `program`.
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError>;
-
     /// The instruction that some machine code starts with. `None` if the machine has no machine code.
     fn decode(&self, _words: &[u32]) -> Option<Self::Instruction> {
         None
@@ -94,6 +91,12 @@ pub trait Machine: Sized + Send + Sync + 'static {
     fn check(&self) -> Option<Box<dyn Check + '_>> {
         None
     }
+}
+
+/// The part of a machine that needs its assembler.
+pub trait Assembles: Machine {
+    /// Assembles operations that the user typed, as if they stood at `here` in `program`.
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError>;
 }
 
 /// State outside registers and memory.

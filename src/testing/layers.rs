@@ -35,6 +35,30 @@ fn no_module_imports_from_a_later_layer() {
 }
 
 #[test]
+fn no_files_of_the_commands_or_of_hera_import_each_other_in_a_circle() {
+    for folder in ["command", "isa/hera"] {
+        let imports = |text: &str| -> Vec<String> {
+            let paths = text.split("use super::").skip(1).filter_map(|rest| rest.split(';').next());
+            paths
+                .flat_map(|path| path.split(|c: char| !c.is_alphanumeric() && c != '_'))
+                .map(str::to_owned)
+                .collect()
+        };
+        let mut files: Vec<(String, Vec<String>)> = sources(&root().join(folder))
+            .iter()
+            .map(|(path, text)| (path.file_stem().unwrap().to_string_lossy().into_owned(), imports(text)))
+            .collect();
+        while let Some(leaf) = files
+            .iter()
+            .position(|(own, used)| files.iter().all(|(name, _)| name == own || !used.contains(name)))
+        {
+            files.remove(leaf);
+        }
+        assert_eq!(files, []);
+    }
+}
+
+#[test]
 fn every_public_type_says_what_it_is() {
     for (path, text) in sources(&root()) {
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.starts_with("#[")).collect();

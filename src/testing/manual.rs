@@ -36,7 +36,7 @@ fn operations(architecture: &Architecture) -> String {
 
 #[test]
 fn the_tables_are_current() {
-    assert_page_holds("commands.md", &command::reference::commands_in_markdown());
+    assert_page_holds("commands.md", &command::reference::commands_in_markdown(command::GROUPS));
     assert_page_holds("keys.md", &tui::keys_in_markdown());
     isa::ALL.iter().for_each(|isa| {
         assert_page_holds(&format!("machines/{}.md", isa.name()), &operations(isa.architecture))

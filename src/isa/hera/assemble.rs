@@ -6,13 +6,15 @@ use super::encoding::{Decoded, decode, pair_up};
 use super::expand::expand;
 use super::expanded::Expanded;
 use super::library::{HEAP_END, HEAP_POINTER, ROUTINES};
-use super::machine::{Hera, cell};
+use super::machine::Hera;
 use super::preprocess::preprocess;
 use super::statement::{self, Statement};
 use super::table::{Op, Operand};
-use super::{BIG_STACK_DATA_START, DATA_START, FP_ALT, PC_RET, RT, SPACE, flags};
+use super::{BIG_STACK_DATA_START, DATA_START, FP_ALT, PC_RET, RT, SPACE, cell, flags};
 use crate::isa::Assembly;
-use crate::machine::{Address, Register, Segment, Symbol, SymbolKind, Value};
+use crate::machine::{
+    Address, Assembles, EditError, Program, Register, Segment, Snippet, Symbol, SymbolKind, Value,
+};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span};
 
@@ -308,5 +310,12 @@ impl<'a> Assembler<'a, '_> {
                 .push(Segment { start: cell(HEAP_POINTER), cells: vec![Value::from(HEAP_POINTER) + 1] });
         }
         self.machine
+    }
+}
+
+impl Assembles for Hera {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
+        let machine = Assembly::snippet(text, program, here, assemble)?;
+        Ok(Snippet { instructions: machine.code.clone(), machine })
     }
 }

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use super::cell;
 use super::library::HEAP_POINTER;
-use super::machine::{Cpu, cell};
 use super::table::{Op, Operand, Row, spell};
 use super::{FLAGS, SP};
-use crate::machine::{Observer, Purpose, Register, Value};
+use crate::machine::{Cpu, Machine, Observer, Purpose, Register, Value};
 
 /// One debugging operation, with its operands.
 pub struct DebugPrint {
@@ -16,7 +16,7 @@ pub struct DebugPrint {
 }
 
 impl DebugPrint {
-    pub fn text<O: Observer>(&self, mut cpu: Cpu<O>) -> String {
+    pub fn text<M: Machine<Word = u16>, O: Observer>(&self, mut cpu: Cpu<M, O>) -> String {
         let [first, second] = [0, 1].map(|index| self.numbers.get(index).map_or(0, |&number| number as u16));
         if self.row.op == Op::PrintReg {
             return register_line(first, cpu.get(Register(first as u8), Purpose::Output));

@@ -1,9 +1,9 @@
 //! Between words of machine code and decoded instructions, by the table.
 
 use super::CARRY_BIT;
-use super::table::{Op, Operand, Row, TABLE, spell};
+use super::table::{ALIASES, Op, Operand, Row, TABLE, spell};
 use crate::isa::table::OperandKind;
-use crate::machine::{Register, Value};
+use crate::machine::{OperationDoc, Register, Value};
 
 /// An instruction with its fields taken apart, ready to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,11 +107,22 @@ pub fn raw_word(word: u32) -> String {
 }
 
 /// The encoding as the manual shows it, such as `1010 dddd aaaa bbbb`.
-pub fn pattern(row: &Row) -> String {
+fn pattern(row: &Row) -> String {
     let Some(code) = row.code else { return String::new() };
     let letter = |bit: u32| match row.operands.iter().find(|kind| kind.field() >> bit & 1 == 1) {
         Some(kind) => kind.placeholder(),
         None => ["0", "1"][code as usize >> bit & 1],
     };
     [12, 8, 4, 0].map(|low| (low..low + 4).rev().map(letter).collect::<String>()).join(" ")
+}
+
+pub fn docs() -> Vec<OperationDoc> {
+    let doc = |row: &Row| row.doc(spell, pattern(row));
+    let aliases = ALIASES.iter().filter_map(|&(name, op)| {
+        let original = doc(op.row()?);
+        let (form, help) =
+            (original.form.replacen(original.name, name, 1), format!("Another name for {}.", original.name));
+        Some(OperationDoc { name, form, help, ..original })
+    });
+    TABLE.iter().map(doc).chain(aliases).collect()
 }

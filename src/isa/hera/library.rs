@@ -1,9 +1,9 @@
 //! The Tiger library of compiler courses. Each routine is one native step, followed by a `RETURN`.
 
 use super::FP;
-use super::machine::{Cpu, cell};
+use super::cell;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Output};
-use crate::machine::{Blocked, FaultKind, Flow, Observer, OperationDoc, Outcome, Register};
+use crate::machine::{Blocked, Cpu, FaultKind, Flow, Machine, Observer, OperationDoc, Outcome, Register};
 
 /// The cell that holds the next free address.
 pub const HEAP_POINTER: u16 = 0x4000;
@@ -108,15 +108,19 @@ pub fn name(index: u16) -> &'static str {
 }
 
 #[inline(never)]
-pub fn run<O: Observer>(cpu: Cpu<O>, index: u16, convention: Convention) -> Outcome {
+pub fn run<M: Machine<Word = u16>, O: Observer>(
+    cpu: Cpu<M, O>,
+    index: u16,
+    convention: Convention,
+) -> Outcome {
     let Some(&RoutineRow { name, routine, .. }) = ROUTINES.get(usize::from(index)) else {
         return cpu.proceed();
     };
     RoutineCall { cpu, convention, name }.run(routine)
 }
 
-struct RoutineCall<'a, O> {
-    cpu: Cpu<'a, O>,
+struct RoutineCall<'a, M: Machine, O> {
+    cpu: Cpu<'a, M, O>,
     convention: Convention,
     name: &'static str,
 }
@@ -128,7 +132,7 @@ struct Characters {
     len: u16,
 }
 
-impl<O: Observer> RoutineCall<'_, O> {
+impl<M: Machine<Word = u16>, O: Observer> RoutineCall<'_, M, O> {
     fn run(&mut self, routine: Routine) -> Outcome {
         let result = match routine {
             Routine::Print | Routine::Println => {

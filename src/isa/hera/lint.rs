@@ -1,7 +1,7 @@
 //! The classic bugs that only HERA has: a stray carry, and a register lost to a pseudo-operation.
 
 use super::encoding::Decoded;
-use super::machine::Hera;
+
 use super::table::Op;
 use super::{CARRY, OVERFLOW, PC_RET, R0, RT, SIGN, ZERO};
 use crate::machine::{
@@ -42,7 +42,8 @@ enum Holder {
 
 /// What HERA's checks remember of the run.
 pub struct Checks<'a> {
-    machine: &'a Hera,
+    code: &'a [Decoded],
+    scratch: &'a [Option<Register>],
     carry: Carry,
     rt: Holder,
     pc_ret: Holder,
@@ -51,9 +52,10 @@ pub struct Checks<'a> {
 }
 
 impl<'a> Checks<'a> {
-    pub fn new(machine: &'a Hera) -> Self {
+    pub fn new(code: &'a [Decoded], scratch: &'a [Option<Register>]) -> Self {
         Self {
-            machine,
+            code,
+            scratch,
             carry: Carry::Initial,
             rt: Holder::Nobody,
             pc_ret: Holder::Nobody,
@@ -126,7 +128,7 @@ impl<'a> Checks<'a> {
     }
 
     fn follow_scratch(&mut self, op: Op, step: Step, program: &Program, report: &mut RaiseFinding) {
-        let scratch = self.machine.scratch.get(step.pc.index()).copied().flatten();
+        let scratch = self.scratch.get(step.pc.index()).copied().flatten();
         let before = self.pc_ret;
         for event in step.events {
             match *event {
@@ -186,7 +188,7 @@ fn lost_message(register: Register, by: Address, program: &Program) -> String {
 
 impl Check for Checks<'_> {
     fn inspect(&mut self, step: Step, program: &Program, report: &mut RaiseFinding) {
-        if let Some(&instruction) = self.machine.code.get(step.pc.index()) {
+        if let Some(&instruction) = self.code.get(step.pc.index()) {
             self.follow_carry(instruction, step, program, report);
             self.follow_scratch(instruction.op, step, program, report);
         }

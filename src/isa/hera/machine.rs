@@ -6,18 +6,14 @@ use super::debug_print::DebugPrint;
 use super::encoding::{self, Decoded};
 use super::library::{self, Convention};
 use super::table::{Op, assembler_only};
-use super::{
-    CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, assemble, lint,
-};
-use crate::isa::Assembly;
+use super::{CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, cell, lint};
 use crate::machine::Purpose::{Address as Addressing, Data, Decision};
 use crate::machine::{
     self, Address, Blocked, Check, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
 };
-use crate::machine::{Outcome, Program, Register, Snippet};
+use crate::machine::{Outcome, Register};
 
-/// An instruction's view of a HERA machine.
-pub type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
+type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
 
 /// One program's decoded code.
 #[derive(Default)]
@@ -195,11 +191,6 @@ impl Machine for Hera {
         Ok(())
     }
 
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
-        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
-        Ok(Snippet { instructions: machine.code.clone(), machine })
-    }
-
     fn decode(&self, words: &[u32]) -> Option<Decoded> {
         Some(encoding::decode(*words.first()? as u16))
     }
@@ -216,7 +207,7 @@ impl Machine for Hera {
     }
 
     fn check(&self) -> Option<Box<dyn Check + '_>> {
-        Some(Box::new(lint::Checks::new(self)))
+        Some(Box::new(lint::Checks::new(&self.code, &self.scratch)))
     }
 }
 
@@ -338,11 +329,6 @@ impl Hera {
             );
         }
     }
-}
-
-#[inline(always)]
-pub fn cell(address: u16) -> Address {
-    Address(address.into())
 }
 
 /// The carry flag, or `blocked` while carry-block is on.

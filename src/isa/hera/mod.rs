@@ -23,7 +23,7 @@ mod tests;
 use std::sync::{Arc, LazyLock};
 
 use super::{Demo, Isa};
-use crate::machine::{Architecture, CodeStore, FlagInfo, Register, RegisterInfo, WordType};
+use crate::machine::{Address, Architecture, CodeStore, FlagInfo, Register, RegisterInfo, WordType};
 
 mod grammar {
     /// The parser of tokens and statements.
@@ -61,6 +61,11 @@ const CARRY_BLOCK_BIT: u16 = 16;
 const SPACE: u32 = 1 << 16;
 const DATA_START: u16 = 0xc001;
 const BIG_STACK_DATA_START: u16 = 0xc167;
+
+#[inline(always)]
+fn cell(address: u16) -> Address {
+    Address(address.into())
+}
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
@@ -109,7 +114,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         code_store: CodeStore::Apart(SPACE),
         line_comment: "//",
         block_comment: Some(("/*", "*/")),
-        operations: table::docs(),
+        operations: encoding::docs(),
         library: library::docs(),
     }
 });

@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use self::Operand::*;
-use super::encoding;
 use crate::isa::table::{OperandKind, operations};
-use crate::machine::{OperationDoc, Value};
+use crate::machine::Value;
 
 /// What may stand in one position of a statement.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -193,7 +192,7 @@ operations! {
 }
 
 /// Other spellings, most of them from HERA 2.3.
-const ALIASES: [(&str, Op); 10] = [
+pub const ALIASES: [(&str, Op); 10] = [
     ("SETCB", Op::CbOn),
     ("CLCCB", Op::CcbOff),
     ("SETC", Op::COn),
@@ -224,17 +223,6 @@ impl Op {
 /// Writes `NAME(a, b)`.
 pub fn spell(name: &str, operands: &[String]) -> String {
     format!("{name}({})", operands.join(", "))
-}
-
-pub fn docs() -> Vec<OperationDoc> {
-    let doc = |row: &Row| row.doc(spell, encoding::pattern(row));
-    let aliases = ALIASES.iter().filter_map(|&(name, op)| {
-        let original = doc(op.row()?);
-        let (form, help) =
-            (original.form.replacen(original.name, name, 1), format!("Another name for {}.", original.name));
-        Some(OperationDoc { name, form, help, ..original })
-    });
-    TABLE.iter().map(doc).chain(aliases).collect()
 }
 
 impl Row {

@@ -6,7 +6,9 @@ use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, devices};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
-use crate::machine::{Address, Image, Register, Segment, SymbolKind};
+use crate::machine::{
+    Address, Assembles, EditError, Image, Machine, Program, Register, Segment, Snippet, SymbolKind,
+};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span, literal};
 
@@ -233,5 +235,22 @@ fn number(token: &Token, assembly: &mut Assembly) -> Option<u32> {
         None => assembly
             .number(token, i32::MIN.into()..=u32::MAX.into(), "a 32-bit value")
             .map(|value| value as u32),
+    }
+}
+
+impl Assembles for Quinix {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
+        let instructions = Assembly::snippet(text, program, here, |assembly| {
+            assemble(assembly);
+            let starts = assembly
+                .listing
+                .operations()
+                .iter()
+                .map(|operation| operation.address.index() - ORIGIN.index());
+            starts
+                .filter_map(|start| Self { code_end: ORIGIN }.decode(&assembly.image.machine_code[start..]))
+                .collect()
+        })?;
+        Ok(Snippet { machine: Self { code_end: self.code_end }, instructions })
     }
 }

@@ -4,13 +4,12 @@ use std::borrow::Borrow;
 
 use super::devices::{self, Timers};
 use super::table::{self, Op};
-use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, assemble, interrupts};
-use crate::isa::Assembly;
+use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, interrupts};
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
+use crate::machine::Register;
 use crate::machine::{
     self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
 };
-use crate::machine::{Program, Register, Snippet};
 
 /// An instruction's view of a Quinix machine.
 pub type Cpu<'a, O> = machine::Cpu<'a, Quinix, O>;
@@ -61,21 +60,6 @@ impl Machine for Quinix {
         cpu.set(LINK, self.code_end.0);
         cpu.open_frame(target, self.code_end);
         Ok(())
-    }
-
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
-        let instructions = Assembly::snippet(text, program, here, |assembly| {
-            assemble::assemble(assembly);
-            let starts = assembly
-                .listing
-                .operations()
-                .iter()
-                .map(|operation| operation.address.index() - ORIGIN.index());
-            starts
-                .filter_map(|start| Self { code_end: ORIGIN }.decode(&assembly.image.machine_code[start..]))
-                .collect()
-        })?;
-        Ok(Snippet { machine: Self { code_end: self.code_end }, instructions })
     }
 
     fn decode(&self, words: &[u32]) -> Option<u64> {

@@ -1,11 +1,12 @@
 //! The assembler of SDX.
 
 use super::MEMORY_SIZE;
+use super::machine::Sdx;
 use super::table::{Op, Operand};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
-use crate::machine::{Address, Image, Segment, SymbolKind};
+use crate::machine::{Address, Assembles, EditError, Image, Program, Segment, Snippet, SymbolKind};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span};
 
@@ -160,5 +161,15 @@ impl Assembler {
         }
         assembly.add_operation(Address(self.next_address()), 1, span);
         self.code.push(word);
+    }
+}
+
+impl Assembles for Sdx {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
+        let instructions = Assembly::snippet(text, program, here, |assembly| {
+            assemble(assembly);
+            assembly.image.machine_code.clone()
+        })?;
+        Ok(Snippet { machine: Self, instructions })
     }
 }

@@ -3,13 +3,12 @@
 use std::borrow::Borrow;
 
 use super::table::{self, Op};
-use super::{MEMORY_SIZE, REGISTERS, assemble};
-use crate::isa::Assembly;
+use super::{MEMORY_SIZE, REGISTERS};
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output};
+use crate::machine::Register;
 use crate::machine::{
     self, Address, Blocked, EditError, FaultKind, Instruction, Machine, Memory, Observer, Outcome,
 };
-use crate::machine::{Program, Register, Snippet};
 
 type Cpu<'a, O> = machine::Cpu<'a, Sdx, O>;
 
@@ -66,14 +65,6 @@ impl Machine for Sdx {
 
     fn enter<O: Observer>(&self, _: Address, _: Cpu<O>) -> Result<(), EditError> {
         Err(EditError::NoCalls("SDX"))
-    }
-
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
-        let instructions = Assembly::snippet(text, program, here, |assembly| {
-            assemble::assemble(assembly);
-            assembly.image.machine_code.clone()
-        })?;
-        Ok(Snippet { machine: Self, instructions })
     }
 
     fn decode(&self, words: &[u32]) -> Option<u32> {

@@ -7,7 +7,7 @@ use super::table::Op;
 use super::{DEFAULT_MEMORY_WORDS, MEMORY};
 use crate::isa::Assembly;
 use crate::isa::tokens;
-use crate::machine::{Address, Symbol, SymbolKind};
+use crate::machine::{Address, Assembles, EditError, Program, Snippet, Symbol, SymbolKind};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, FileId, Severity, Span};
 
@@ -131,5 +131,12 @@ fn pair_up(operators: &mut [Operator]) {
         let (next, first) = (operators[index].op, &mut operators[index - 1]);
         let is_named = !matches!(next, Op::Push | Op::UnknownIdentifier | Op::UnknownLabel);
         first.then = (first.op == Op::Push && is_named).then_some(next);
+    }
+}
+
+impl Assembles for Script {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
+        let machine = Assembly::snippet(text, program, here, assemble)?;
+        Ok(Snippet { instructions: machine.operators.clone(), machine })
     }
 }

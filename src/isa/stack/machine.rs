@@ -4,13 +4,10 @@ use std::borrow::Borrow;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::assemble;
 use super::table::Op;
-use crate::isa::Assembly;
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output, Shift};
 use crate::machine::{
     self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
-    Program, Snippet,
 };
 use crate::source::wording::{count, grouped, quoted};
 
@@ -66,11 +63,6 @@ impl Machine for Script {
     fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
         cpu.open_frame(target, Address(self.operators.len() as u32));
         Ok(())
-    }
-
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
-        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
-        Ok(Snippet { instructions: machine.operators.clone(), machine })
     }
 
     fn describe(&self, Operator { op, value, .. }: Operator) -> Instruction {

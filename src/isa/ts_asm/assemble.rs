@@ -6,7 +6,7 @@ use super::{PC, SP, SPACE, immediate};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
-use crate::machine::{Address, Register, SymbolKind};
+use crate::machine::{Address, Assembles, EditError, Program, Register, Snippet, SymbolKind};
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span, literal};
 
@@ -195,4 +195,11 @@ fn check_commas(tokens: &[Token], assembly: &mut Assembly) -> bool {
         }
     });
     false
+}
+
+impl Assembles for TsAsm {
+    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
+        let machine = Assembly::snippet(text, program, here, assemble)?;
+        Ok(Snippet { instructions: machine.code.clone(), machine })
+    }
 }

@@ -3,12 +3,9 @@
 use std::borrow::Borrow;
 
 use super::table::{Op, Operand, spell};
-use super::{ARCHITECTURE, LR, PC, SP, assemble};
-use crate::isa::Assembly;
+use super::{ARCHITECTURE, LR, PC, SP};
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
-use crate::machine::{
-    self, Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Program, Register, Snippet,
-};
+use crate::machine::{self, Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Register};
 
 type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
 
@@ -114,11 +111,6 @@ impl Machine for TsAsm {
         let end = u8::try_from(self.code.len()).map_err(|_| EditError::NowhereToReturn)?;
         call(&mut cpu, target, end);
         Ok(())
-    }
-
-    fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
-        let machine = Assembly::snippet(text, program, here, assemble::assemble)?;
-        Ok(Snippet { instructions: machine.code.clone(), machine })
     }
 
     fn describe(&self, Decoded { op, dest, inputs }: Decoded) -> Instruction {

@@ -1,0 +1,122 @@
+//! From a line of text to a command's reply.
+
+use super::call::{Call, Command, Done, Kind, Move, Services};
+use super::table::GROUPS;
+use super::{CommandError, Reply, lookup, movement};
+use crate::debugger::Debugger;
+use crate::expr::{self, Expr};
+use crate::timeline::{InputPiece, Status, Supervisor};
+
+fn find(word: &str) -> Result<&'static Command, CommandError> {
+    lookup::find(GROUPS, word)
+}
+
+/// A debugger that takes lines of text. Every front end holds one.
+pub struct Session {
+    pub debugger: Debugger,
+    services: Box<dyn Services>,
+    /// The last movement, which an empty line repeats.
+    repeat: Option<String>,
+    /// A movement that waits for input.
+    unfinished: Option<Move>,
+}
+
+impl Session {
+    pub fn new(debugger: Debugger, services: Box<dyn Services>) -> Self {
+        Self { debugger, services, repeat: None, unfinished: None }
+    }
+
+    /// Runs one line. A command that fails has changed nothing.
+    pub fn execute(&mut self, line: &str, supervisor: &mut dyn Supervisor) -> Result<Reply, CommandError> {
+        let line = match (line.trim(), &self.repeat) {
+            ("", Some(repeat)) => repeat.clone(),
+            _ => line.trim_start().to_owned(),
+        };
+        if line.trim().is_empty() || line.starts_with('#') {
+            return Ok(Reply::default());
+        }
+        let (command, arguments) = self.interpret(&line)?;
+        self.unfinished = None;
+        let reply = self.call(&line, command, arguments, supervisor, command.run)?;
+        if command.kind == Kind::Movement {
+            self.repeat = Some(line);
+        }
+        Ok(reply)
+    }
+
+    /// Whether the last command stopped short because the program wants input.
+    pub fn wants_input(&self) -> bool {
+        self.unfinished.is_some() && self.debugger.timeline().status() == Status::Waiting
+    }
+
+    /// Gives the program what it is waiting for, and goes on with the movement that it held up.
+    pub fn answer(
+        &mut self,
+        piece: InputPiece,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Reply, CommandError> {
+        self.call("input", find("input")?, "", supervisor, |call| {
+            call.debugger.give_input(piece)?;
+            call.unfinished.take().map_or(Ok(()), |wanted| movement::travel(call, wanted))
+        })
+    }
+
+    fn interpret<'l>(&self, line: &'l str) -> Result<(&'static Command, &'l str), CommandError> {
+        let (word, rest) = line
+            .split_at(line.find(|c: char| !c.is_alphanumeric() && !"-_?".contains(c)).unwrap_or(line.len()));
+        let may_assign = word.is_empty() || rest.trim_start().starts_with('=') || find(word).is_err();
+        if may_assign && expr::split_assignment(line).is_some() {
+            return Ok((find("assign")?, line));
+        }
+        let is_prefix =
+            rest.trim().is_empty() && lookup::all(GROUPS).any(|command| command.name().starts_with(word));
+        match find(word) {
+            Ok(command) if command.kind == Kind::Verbatim => {
+                Ok((command, rest.strip_prefix(' ').unwrap_or(rest)))
+            }
+            Ok(command) => Ok((command, rest.trim())),
+            Err(_) if word.is_empty() || !is_prefix && Expr::parse(line, self.debugger.program()).is_ok() => {
+                Ok((find("print")?, line))
+            }
+            Err(_)
+                if Expr::parse(word, self.debugger.program()).is_ok_and(|expr| !expr.is_constant())
+                    && !is_prefix =>
+            {
+                Err(CommandError::HalfAnAssignment(word.to_owned()))
+            }
+            Err(unknown) => Err(unknown),
+        }
+    }
+
+    fn call(
+        &mut self,
+        line: &str,
+        command: &Command,
+        arguments: &str,
+        supervisor: &mut dyn Supervisor,
+        run: impl FnOnce(&mut Call) -> Done,
+    ) -> Result<Reply, CommandError> {
+        if command.arguments.is_empty() && !arguments.is_empty() {
+            return Err(CommandError::TakesNothing(command.name()));
+        }
+        let (services, unfinished) = (&mut *self.services, &mut self.unfinished);
+        let perform = |debugger: &mut Debugger| {
+            let mut call = Call {
+                debugger,
+                services,
+                supervisor,
+                unfinished,
+                commands: GROUPS,
+                arguments,
+                usage: command.usage(),
+                reply: Reply::default(),
+            };
+            run(&mut call).map(|()| call.reply)
+        };
+        if command.kind == Kind::Undo {
+            perform(&mut self.debugger)
+        } else {
+            self.debugger.transaction(line.trim(), perform)
+        }
+    }
+}
