@@ -26,7 +26,7 @@ pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
         preparation = Preparation { assignments, call: case.call, input: preparation.input.or(case.input) };
     }
     let commands = commands(&args.session)?;
-    let settings = settings(&args.session, preparation.input.is_some());
+    let settings = settings(&args.session);
     let fixed_source = if file.is_recording() {
         Some("a recording")
     } else {
@@ -41,6 +41,7 @@ pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
         opened.map_err(|cause| CliError::Recording { path: file.path.to_owned(), cause })?
     } else {
         let program = file.load(machine, Form::Source, &machine.options())?;
+        files::tell_of_unread_input(&program, preparation.input.as_deref(), common);
         Debugger::new(Launch::new(program, preparation)?, settings)
     };
     start(debugger, Toolbox { fixed_source }, &commands, &args.session, common)
@@ -56,16 +57,12 @@ pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> CliResult {
         options: &Options::default(),
         files: &Archive::default(),
     })?;
-    let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(&session, false));
+    let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(&session));
     start(debugger, Toolbox { fixed_source: Some("stepback itself") }, &commands(&session)?, &session, common)
 }
 
-fn settings(args: &SessionArgs, has_input: bool) -> Settings {
-    Settings {
-        budget_bytes: args.history_memory,
-        input_is_complete: args.batch || has_input,
-        ..Settings::default()
-    }
+fn settings(args: &SessionArgs) -> Settings {
+    Settings { budget_bytes: args.history_memory, unattended: args.batch, ..Settings::default() }
 }
 
 fn commands(args: &SessionArgs) -> Result<Vec<String>, CliError> {

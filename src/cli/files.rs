@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::args::{Common, MachineArgs, StartArgs};
 use super::tell;
-use crate::debugger::Preparation;
+use crate::debugger::{InputError, Preparation};
 use crate::homework::recording;
 use crate::isa::{self, Form, LoadError, Request};
 use crate::machine::{Options, Program};
 use crate::source::wording::shell_word;
 use crate::source::{
-    Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render_all,
+    Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render, render_all,
 };
 
 pub const STDIN_NAME: &str = "<stdin>";
@@ -103,6 +103,18 @@ pub fn tell_warnings(program: &Program, common: &Common) {
 pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparation, LoadError> {
     let input = start.input.as_deref().map(|path| NamedFile::read(path)?.text()).transpose()?;
     Ok(Preparation { assignments: [machine.assignments(), start.set.clone()].concat(), call: None, input })
+}
+
+/// Warns of input that the program's machine has no way to read.
+pub fn tell_of_unread_input(program: &Program, input: Option<&str>, common: &Common) {
+    if !program.architecture.reads_input && input.is_some_and(|text| !text.is_empty()) && !common.quiet {
+        let warning = Diagnostic::warning(
+            "unread-input",
+            None,
+            InputError::CannotRead(program.architecture.title).to_string(),
+        );
+        tell(&(render(&warning, &program.sources) + "\n"));
+    }
 }
 
 /// `stepback debug` with these words, quoted for a shell.

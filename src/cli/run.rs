@@ -25,6 +25,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         Err(error) if args.json => return Ok(print(&check::error_json(&error)).map(|()| Exit::Errors)?),
         loaded => loaded?,
     };
+    files::tell_of_unread_input(&program, preparation.input.as_deref(), common);
     let mut engine = program.boot();
     preparation.apply(&mut *engine)?;
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
@@ -71,7 +72,7 @@ fn lint(launch: Launch, input: Vec<InputPiece>, end: Time) -> Vec<Finding> {
     let mut branch = launch.origin;
     input.into_iter().for_each(|piece| branch.input.push(piece));
     // One pass forwards has no use for checkpoints.
-    let settings = Settings { budget_bytes: 0, input_is_complete: true, ..Settings::default() };
+    let settings = Settings { budget_bytes: 0, unattended: true, ..Settings::default() };
     find_bugs(&mut Timeline::new(&launch.program, branch, settings), end, &mut Unattended).unwrap_or_default()
 }
 

@@ -256,14 +256,15 @@ pub fn profile(call: &mut Call) -> Done {
 
 pub fn lint(call: &mut Call) -> Done {
     let (end, ending) = call.debugger.foresee_end(LINT_LOOKAHEAD, call.supervisor)?;
-    let (found, mut all) = call.debugger.timeline_mut().excursion(|timeline| {
+    let (found, branch, mut all) = call.debugger.timeline_mut().excursion(|timeline| {
         let found = call.services.find_bugs(timeline, end, call.supervisor);
         (
             found,
+            timeline.branch().clone(),
             timeline.engine().core().warnings.iter().map(|warning| (**warning).clone()).collect::<Vec<_>>(),
         )
     });
-    call.debugger.set_findings(found?);
+    call.debugger.set_findings(branch, found?);
     all.extend_from_slice(call.debugger.findings());
     all.sort_by_key(|finding| finding.time);
     call.reply.extend(all.iter().map(|finding| describe::finding(finding, call.debugger.program())));

@@ -84,6 +84,7 @@ impl Launch {
         }
         if let Some(text) = &preparation.input {
             origin.input.push(InputPiece::Text(text.clone()));
+            origin.input_is_complete = true;
         }
         Ok(Self { program, preparation, origin })
     }

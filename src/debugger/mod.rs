@@ -32,9 +32,8 @@ pub use stop::{Stop, StopError, Trigger};
 pub use trace::Trace;
 pub use why::{Origin, Provenance};
 
-use crate::machine::persistent::Stamp;
 use crate::machine::{Action, EditError, Engine, Finding, Program, Time};
-use crate::timeline::{InputPiece, Interrupted, Settings, Supervisor, Timeline};
+use crate::timeline::{Branch, InputPiece, Interrupted, Settings, Supervisor, Timeline};
 
 /// A timeline, what the user has set up on it, and the way back to every earlier state of both.
 pub struct Debugger {
@@ -42,8 +41,8 @@ pub struct Debugger {
     setup: Arc<Setup>,
     undo_stack: Vec<undo::UndoStep>,
     redo_stack: Vec<undo::UndoStep>,
-    /// The bug finder's last results, with the edits under which they hold.
-    findings: (Stamp, Vec<Finding>),
+    /// The bug finder's last results, with the branch on which they were found.
+    findings: (Branch, Vec<Finding>),
 }
 
 /// Why a program cannot be given input.
@@ -51,6 +50,8 @@ pub struct Debugger {
 pub enum InputError {
     #[error("the input has already ended; `undo` or `restart` opens it again")]
     Ended,
+    #[error("{0} has no way to read input; set a register or a cell instead")]
+    CannotRead(&'static str),
 }
 
 impl Debugger {
@@ -103,6 +104,10 @@ impl Debugger {
     }
 
     pub fn give_input(&mut self, piece: InputPiece) -> Result<(), InputError> {
+        let architecture = self.program().architecture;
+        if !architecture.reads_input {
+            return Err(InputError::CannotRead(architecture.title));
+        }
         if self.timeline.branch().input_has_ended() {
             return Err(InputError::Ended);
         }
@@ -124,12 +129,12 @@ impl Debugger {
         mark.visit(&mut self.timeline, supervisor)
     }
 
-    pub fn set_findings(&mut self, findings: Vec<Finding>) {
-        self.findings = (self.timeline.branch().edits.stamp(), findings);
+    pub fn set_findings(&mut self, branch: Branch, findings: Vec<Finding>) {
+        self.findings = (branch, findings);
     }
 
-    /// The bug finder's results, unless an edit has made them doubtful.
+    /// The bug finder's results, unless other edits or other input have made them doubtful.
     pub fn findings(&self) -> &[Finding] {
-        if self.findings.0 == self.timeline.branch().edits.stamp() { &self.findings.1 } else { &[] }
+        if self.timeline.branch().repeats(&self.findings.0) { &self.findings.1 } else { &[] }
     }
 }

@@ -22,6 +22,7 @@ pub struct Architecture {
     /// Where a program leaves its result when it halts.
     pub result_register: Option<Register>,
     pub has_calls: bool,
+    pub reads_input: bool,
     pub has_operand_stack: bool,
     pub code_store: CodeStore,
     pub line_comment: &'static str,

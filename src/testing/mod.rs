@@ -95,7 +95,7 @@ pub fn load(isa: &'static Isa, text: &str) -> Arc<Program> {
 
 /// So little memory, and checkpoints so close, that even short runs are thinned all the time.
 pub const CRAMPED: Settings =
-    Settings { budget_bytes: 48 << 10, min_interval: 2, max_interval: 16, input_is_complete: true };
+    Settings { budget_bytes: 48 << 10, min_interval: 2, max_interval: 16, unattended: true };
 
 pub fn session_of(debugger: Debugger) -> Session {
     Session::new(debugger, Box::new(Toolbox { fixed_source: Some("a test") }))
@@ -124,7 +124,7 @@ pub fn state(engine: &dyn Engine) -> String {
 /// Runs a program to its end, and gives its report.
 pub fn run(isa: &'static Isa, text: &str, input: &str) -> serde_json::Value {
     let mut session =
-        session(load(isa, text), Some(input), Settings { input_is_complete: true, ..Settings::default() });
+        session(load(isa, text), Some(input), Settings { unattended: true, ..Settings::default() });
     session.execute("continue", &mut Unattended).unwrap();
     serde_json::from_str(&session.execute("info json", &mut Unattended).unwrap().lines[0].text()).unwrap()
 }
@@ -132,7 +132,7 @@ pub fn run(isa: &'static Isa, text: &str, input: &str) -> serde_json::Value {
 /// The codes of what the bug finder reports in a program, with their lines.
 pub fn findings(isa: &'static Isa, text: &str) -> Vec<(&'static str, usize)> {
     let mut session =
-        session(load(isa, text), Some(""), Settings { input_is_complete: true, ..Settings::default() });
+        session(load(isa, text), Some(""), Settings { unattended: true, ..Settings::default() });
     session.execute("lint", &mut Unattended).unwrap();
     let line = |pc| session.debugger.program().position(pc).unwrap().line;
     session.debugger.findings().iter().map(|finding| (finding.code, line(finding.pc))).collect()

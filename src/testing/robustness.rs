@@ -138,7 +138,7 @@ fn assert_harmless(text: &str) {
 
 pub fn try_commands<'a>(program: std::sync::Arc<Program>, commands: impl Iterator<Item = &'a str>) {
     let mut session =
-        super::session(program, Some("12 ab\n"), Settings { input_is_complete: true, ..Settings::default() });
+        super::session(program, Some("12 ab\n"), Settings { unattended: true, ..Settings::default() });
     for command in commands {
         crate::command::complete(command, session.debugger.setup());
         let reply = session.execute(command, &mut Impatient(1)).unwrap_or_else(|error| error.reply());

@@ -39,6 +39,8 @@ pub struct Branch {
     /// In the order of their times.
     pub edits: Log<Edit>,
     pub input: Log<InputPiece>,
+    /// Whether the input ends where the program first wants more than was given, as a file's does.
+    pub input_is_complete: bool,
     /// The furthest time recorded.
     pub end: Time,
     /// What is known to keep the program from going past `end`.
@@ -84,6 +86,15 @@ impl Branch {
             && self.edits.starts_like(&other.edits, other.edits.len())
             && self.input.starts_like(&other.input, other.input.len())
             && self.end >= other.end
+    }
+
+    /// Whether all that happened on `other` happens here too. An end of input that only `other` has met
+    /// yet counts, until more input is given instead.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let only_its_end_is_missing = other.input_has_ended() && self.input.len() + 1 == other.input.len();
+        self.edits.len() == other.edits.len()
+            && self.edits.starts_like(&other.edits, other.edits.len())
+            && self.input.starts_like(&other.input, other.input.len() - usize::from(only_its_end_is_missing))
     }
 
     pub fn same_as(&self, other: &Self) -> bool {

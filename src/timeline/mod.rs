@@ -25,25 +25,21 @@ const WORK_PER_POLL: u64 = 1 << 18;
 /// What leaving the hot loop and looking at the state costs, counted in steps.
 const WORK_PER_SLICE: u64 = 64;
 
-/// How a timeline trades memory for speed. They never change what a program does.
+/// How a timeline trades memory for speed, and whether it can ask for input.
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub budget_bytes: usize,
     /// The fewest and the most steps between two new checkpoints. Both are powers of two.
     pub min_interval: u64,
     pub max_interval: u64,
-    /// Whether input that was not given is at its end, rather than asked for.
-    pub input_is_complete: bool,
+    /// Whether no one is there to be asked for input. A program that wants more then gets its end, which
+    /// becomes part of the branch like any other input.
+    pub unattended: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self {
-            budget_bytes: 256 << 20,
-            min_interval: 1 << 10,
-            max_interval: 1 << 20,
-            input_is_complete: false,
-        }
+        Self { budget_bytes: 256 << 20, min_interval: 1 << 10, max_interval: 1 << 20, unattended: false }
     }
 }
 
@@ -147,7 +143,7 @@ impl Timeline {
         self.branch.reach(now);
         let mut advance = Advance { culprit: pause.culprit, stuck: halted, ..Advance::default() };
         match pause.cause {
-            Cause::Blocked(Blocked::NeedsInput) if self.settings.input_is_complete => {
+            Cause::Blocked(Blocked::NeedsInput) if self.expects_no_input() => {
                 self.give_input(InputPiece::End)
             }
             Cause::Blocked(blocked) => {
@@ -163,6 +159,11 @@ impl Timeline {
             self.add_checkpoint();
         }
         Ok(advance)
+    }
+
+    /// Whether the input given so far is all that there will be.
+    fn expects_no_input(&self) -> bool {
+        self.branch.input_is_complete || self.settings.unattended
     }
 
     /// Goes to a time, or to the program's end if that comes first.

@@ -41,6 +41,7 @@ impl Supervisor for TimeLimit {
 pub struct Baseline {
     time: Time,
     edits: Stamp,
+    input: Stamp,
     values: Vec<(Place, Option<Value>)>,
 }
 
@@ -55,12 +56,15 @@ impl Baseline {
         Self {
             time: engine.now(),
             edits: debugger.timeline().branch().edits.stamp(),
+            input: debugger.timeline().branch().input.stamp(),
             values: places.map(|place| (place, engine.read(place))).collect(),
         }
     }
 
     pub fn is_current(&self, debugger: &Debugger) -> bool {
-        (self.time, self.edits) == (debugger.now(), debugger.timeline().branch().edits.stamp())
+        let branch = debugger.timeline().branch();
+        (self.time, self.edits) == (debugger.now(), branch.edits.stamp())
+            && branch.input.starts_with(self.input)
     }
 }
 
@@ -79,7 +83,7 @@ pub struct ReplayFacts {
     /// By the text of the expression.
     pub sparklines: HashMap<String, Vec<Value>>,
     pub depths: Vec<usize>,
-    depths_of: Option<(Stamp, Time, usize)>,
+    depths_of: Option<([Stamp; 2], Time, usize)>,
 }
 
 impl ReplayFacts {
@@ -163,7 +167,7 @@ impl ReplayFacts {
 
     pub fn refresh_depths(&mut self, debugger: &mut Debugger, columns: usize) {
         let branch = debugger.timeline().branch();
-        let key = Some((branch.edits.stamp(), branch.end, columns));
+        let key = Some(([branch.edits.stamp(), branch.input.stamp()], branch.end, columns));
         if std::mem::replace(&mut self.depths_of, key) != key {
             self.depths = debugger.depth_profile(columns, &mut TimeLimit::new());
         }

@@ -92,6 +92,14 @@ fn input_is_decoded_like_any_other_text() {
 }
 
 #[test]
+fn input_for_a_machine_that_cannot_read_is_warned_of() {
+    let sandbox = Sandbox::with("a.as", "hlt");
+    sandbox.write("input", "5\n");
+    sandbox.run("run a.as --input input").fails(0, "SDX has no way to read input");
+    sandbox.run("debug --batch a.as --input input").fails(0, "SDX has no way to read input");
+}
+
+#[test]
 fn includes_are_found_through_flags_and_the_environment() {
     let sandbox = Sandbox::with("a.hera", "#include <course.hera>\n#include <course.hera>\n");
     sandbox.write("lib/course.hera", "#pragma once\nINC(R1, 1)");

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::debugger::Trigger;
 use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Value, Write};
 use crate::testing;
+use crate::timeline::InputPiece;
 
 /// How far the model follows a program.
 pub const HORIZON: usize = 250;
@@ -15,6 +16,7 @@ pub const INPUT: &str = "12 ab\n-3\nxyz\n";
 #[derive(Clone, Default)]
 pub struct Model {
     pub edits: Vec<(usize, Action)>,
+    pub input: Vec<InputPiece>,
     pub triggers: Vec<Trigger>,
     pub now: usize,
 }
@@ -40,10 +42,13 @@ pub struct Run {
 }
 
 impl Model {
+    /// With `INPUT`, and no more.
+    pub fn fed() -> Self {
+        Self { input: vec![InputPiece::Text(INPUT.into()), InputPiece::End], ..Self::default() }
+    }
     pub fn run(&self, program: &Arc<Program>) -> Run {
         let mut engine = program.boot();
-        engine.core_mut().input.push(INPUT);
-        engine.core_mut().input.end();
+        self.input.iter().for_each(|piece| piece.feed(&mut engine.core_mut().input));
         let (mut moments, mut asked) = (Vec::new(), false);
         let (mut last_values, mut read_cells): (Option<Vec<Option<Value>>>, Vec<Place>) = (None, Vec::new());
         loop {

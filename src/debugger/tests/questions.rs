@@ -84,7 +84,7 @@ fn why_and_history_agree_with_a_full_trace() {
             let text = (isa.random_program)(dice);
             let program = testing::load(isa, &text);
             let (mut session, mut model) =
-                (testing::session(program.clone(), Some(INPUT), CRAMPED), Model::default());
+                (testing::session(program.clone(), Some(INPUT), CRAMPED), Model::fed());
             for count in [dice.below(20), dice.below(20)] {
                 session.execute(&format!("step {count}"), &mut Unattended).unwrap();
                 model.now = session.debugger.now().0 as usize;

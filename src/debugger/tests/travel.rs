@@ -57,7 +57,7 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
     let program = testing::load(isa, &text);
     let mut session = testing::session(program.clone(), Some(INPUT), CRAMPED);
     let (mut model, mut undone, mut redone, mut log) =
-        (Model::default(), Vec::new(), Vec::<Model>::new(), Vec::new());
+        (Model::fed(), Vec::new(), Vec::<Model>::new(), Vec::new());
     let mut run = model.run(&program);
     for _ in 0..50 {
         let (before, depth_before, choice) = (model.clone(), session.debugger.undo_depth(), dice.below(20));
@@ -147,7 +147,7 @@ fn the_stops_going_backward_are_the_stops_going_forward() {
             let commands = [(); 3].map(|()| random_stop(dice, &session));
             commands.iter().for_each(|command| drop(session.execute(command, &mut Unattended)));
             let triggers = session.debugger.setup().stops.iter().map(|stop| stop.trigger.clone()).collect();
-            let run = Model { triggers, ..Model::default() }.run(&program);
+            let run = Model { triggers, ..Model::fed() }.run(&program);
             let stops: Vec<u64> = (1..run.moments.len())
                 .filter(|&time| run.moments[time].is_stop)
                 .map(|time| time as u64)

@@ -7,7 +7,7 @@ use similar::{ChangeTag, TextDiff};
 
 use super::spec::Case;
 use crate::command::describe;
-use crate::debugger::Preparation;
+use crate::debugger::{InputError, Preparation};
 use crate::expr::{Expr, Needs};
 use crate::machine::{Engine, Time};
 use crate::source::wording::{count, quoted, series, shorten};
@@ -67,7 +67,14 @@ pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> 
     Preparation { assignments, call: case.preparation.call.clone(), input: None }
         .apply(engine)
         .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
-    run(engine, case).map_err(|message| CaseFailure { message, started: true })
+    let architecture = engine.program().architecture;
+    let is_unread =
+        !architecture.reads_input && case.preparation.input.as_ref().is_some_and(|text| !text.is_empty());
+    let warning = is_unread.then(|| {
+        format!("\nwarning: the case has `input`, but {}", InputError::CannotRead(architecture.title))
+    });
+    run(engine, case)
+        .map_err(|message| CaseFailure { message: message + &warning.unwrap_or_default(), started: true })
 }
 
 fn run(engine: &mut dyn Engine, case: &Case) -> Result<(), String> {

@@ -149,6 +149,7 @@ fn branches(timelines: &[v2::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
         let branch = Branch {
             edits,
             input,
+            input_is_complete: launch.origin.input_is_complete,
             end: Time(timeline.end),
             blocked: timeline.blocked.as_ref().map(|blocked| match blocked {
                 v2::Blocked::Fault(kind, message) => *kind.because(message),

@@ -23,7 +23,7 @@ fn survey(session: &mut Session, commands: &[&str]) -> Vec<String> {
 
 #[test]
 fn a_reopened_recording_has_the_same_state_at_every_time_on_every_timeline() {
-    let settings = Settings { input_is_complete: false, ..CRAMPED };
+    let settings = Settings { unattended: false, ..CRAMPED };
     for isa in isa::ALL {
         check(20, |dice| {
             let program = testing::load(isa, &(isa.random_program)(dice));

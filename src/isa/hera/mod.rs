@@ -110,6 +110,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         frame_pointer: Some(FP),
         result_register: None,
         has_calls: true,
+        reads_input: true,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
         line_comment: "//",

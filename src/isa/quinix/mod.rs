@@ -51,6 +51,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     frame_pointer: None,
     result_register: Some(Register(0)),
     has_calls: true,
+    reads_input: true,
     has_operand_stack: false,
     code_store: CodeStore::InMemory,
     line_comment: ";",

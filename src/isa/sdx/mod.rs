@@ -45,6 +45,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     frame_pointer: None,
     result_register: None,
     has_calls: false,
+    reads_input: false,
     has_operand_stack: false,
     code_store: CodeStore::InMemory,
     line_comment: "#",

@@ -43,6 +43,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     frame_pointer: None,
     result_register: None,
     has_calls: true,
+    reads_input: false,
     has_operand_stack: true,
     // More operators than a source file can hold.
     code_store: CodeStore::Apart(1 << 24),

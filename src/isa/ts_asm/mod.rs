@@ -52,6 +52,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         frame_pointer: None,
         result_register: None,
         has_calls: true,
+        reads_input: false,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
         line_comment: "//",
