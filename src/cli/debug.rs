@@ -23,7 +23,7 @@ pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
     if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
         let case = Spec::read(spec)?.case(name)?.preparation.clone();
         let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
-        preparation = Preparation { assignments, call: case.call, input: preparation.input.or(case.input) };
+        preparation = Preparation { assignments, input: preparation.input.or(case.input), ..case };
     }
     let commands = commands(&args.session)?;
     let settings = settings(&args.session);

@@ -102,7 +102,11 @@ pub fn tell_warnings(program: &Program, common: &Common) {
 
 pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparation, LoadError> {
     let input = start.input.as_deref().map(|path| NamedFile::read(path)?.text()).transpose()?;
-    Ok(Preparation { assignments: [machine.assignments(), start.set.clone()].concat(), call: None, input })
+    Ok(Preparation {
+        assignments: [machine.assignments(), start.set.clone()].concat(),
+        input,
+        ..Preparation::default()
+    })
 }
 
 /// Warns of input that the program's machine has no way to read.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::expr::{self, ExprError};
+use crate::expr::{self, Dialect, ExprError};
 use crate::machine::{Action, Address, EditError, Engine, Place, Program, SymbolKind, Time};
 use crate::source::wording::{did_you_mean, hinted, quoted};
 use crate::timeline::{Branch, Edit, InputPiece};
@@ -14,6 +14,7 @@ const MAX_STACK_ARGUMENTS: usize = 1024;
 pub struct Preparation {
     /// Each is `PLACE = EXPR`. The operand stack starts with as many zeros as they need.
     pub assignments: Vec<String>,
+    pub dialect: Dialect,
     /// A label to call. The program halts when that call returns.
     pub call: Option<String>,
     pub input: Option<String>,
@@ -46,7 +47,7 @@ impl Preparation {
             edit(Action::Set(Place::Slot(engine.operand_count() as u32), 0), engine)?;
         }
         for text in &self.assignments {
-            let action = expr::assignment(text, engine)
+            let action = expr::assignment(self.dialect, text, engine)
                 .map_err(|cause| LaunchError::Assignment { text: text.clone(), cause })?;
             edit(action, engine)?;
         }

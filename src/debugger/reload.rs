@@ -7,7 +7,7 @@ use similar::{DiffOp, TextDiff};
 
 use super::location::files_named;
 use super::{Debugger, Display, Launch, LaunchError, Location, Setup, Stop, StopError, Trigger};
-use crate::expr::Expr;
+use crate::expr::{Dialect, Expr};
 use crate::machine::{Engine, Program};
 
 /// Past this, lines are matched more roughly.
@@ -31,7 +31,7 @@ impl Debugger {
             }
         }
         for Display { number, expr } in &old.displays {
-            match Expr::parse(expr.text(), engine.program()) {
+            match Expr::parse_as(Dialect::Saved, expr.text(), engine.program()) {
                 Ok(expr) => setup.displays.push_back(Display { number: *number, expr }),
                 Err(why) => lose(format!("Display {number} of {}", expr.text()), why.to_string()),
             }
@@ -46,7 +46,7 @@ impl Debugger {
 
 fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<Trigger, StopError> {
     let new = engine.program();
-    let rebind = |expr: &Expr| Expr::parse(expr.text(), new);
+    let rebind = |expr: &Expr| Expr::parse_as(Dialect::Saved, expr.text(), new);
     match trigger {
         Trigger::At { location, condition, .. } => {
             let location = match location {

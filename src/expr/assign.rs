@@ -1,6 +1,6 @@
 //! `PLACE = EXPR`.
 
-use super::{Counter, Expr, ExprError, Kind};
+use super::{Counter, Dialect, Expr, ExprError, Kind};
 use crate::machine::{Action, Address, Engine, Place, Program};
 use crate::source::formula::{self, Mistake};
 
@@ -19,13 +19,14 @@ pub fn assigned_stack_index(text: &str, program: &Program) -> Option<usize> {
 }
 
 /// The action that `PLACE = EXPR` stands for.
-pub fn assignment(text: &str, engine: &dyn Engine) -> Result<Action, ExprError> {
+pub fn assignment(dialect: Dialect, text: &str, engine: &dyn Engine) -> Result<Action, ExprError> {
     let malformed = || ExprError {
         text: text.into(),
         mistake: Mistake::new(&(0..text.len()), "expected `PLACE = EXPR`, such as `R1 = 5`"),
     };
     let (place, value) = split_assignment(text).ok_or_else(malformed)?;
-    assignment_of(&Expr::parse(place, engine.program())?, &Expr::parse(value, engine.program())?, engine)
+    let parse = |text| Expr::parse_as(dialect, text, engine.program());
+    assignment_of(&parse(place)?, &parse(value)?, engine)
 }
 
 pub fn assignment_of(target: &Expr, source: &Expr, engine: &dyn Engine) -> Result<Action, ExprError> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Counter, Kind, Node};
+use super::{Counter, Dialect, Kind, Node};
 use crate::machine::{Program, Value};
 use crate::source::formula::{Binary, Formula, Mistake, Shape, Unary};
 use crate::source::literal;
@@ -20,52 +20,87 @@ pub fn names(program: &Program) -> Vec<String> {
     plain.map(str::to_owned).chain(architecture.flags.iter().map(|flag| format!("${}", flag.name))).collect()
 }
 
-pub fn bind(formula: &Formula, text: &str, program: &Program) -> Result<Node, Mistake> {
-    let mistake = |message: String| Mistake::new(&formula.at, message);
-    let node = |formula: &Formula| bind(formula, text, program);
-    let boxed = |formula: &Formula| node(formula).map(Box::new);
-    let kind = match &formula.shape {
-        Shape::Number(digits) => Kind::Constant(number(digits, &formula.at, program)?),
-        Shape::Character(character) => Kind::Constant(u32::from(*character).into()),
-        Shape::Name(name) => meaning(name, program).ok_or_else(|| mistake(unknown(name, program)))?,
-        Shape::QuotedName(name) => {
-            Kind::Constant(program.symbols.get(name).ok_or_else(|| mistake(unknown(name, program)))?.value)
-        }
-        Shape::Cell(address) => Kind::Cell(boxed(address)?),
-        Shape::Call("signed", word) => Kind::Signed(boxed(word)?),
-        Shape::Call("unsigned", word) => Kind::Unsigned(boxed(word)?),
-        Shape::Call(name, _) => {
-            return Err(mistake(format!(
-                "there is no function {}, only `signed` and `unsigned`",
-                quoted(name)
-            )));
-        }
-        Shape::Index("$stack", index) if program.architecture.has_operand_stack => Kind::Slot(boxed(index)?),
-        Shape::Index(name @ "$stack", _) => return Err(mistake(unknown(name, program))),
-        Shape::Index(name, index) => {
-            return Err(mistake(format!(
-                "a memory cell is written {}",
-                quoted(&format!("@({name} + {})", &text[index.at.clone()]))
-            )));
-        }
-        Shape::Unary(operator, operand) => Kind::Unary(*operator, boxed(operand)?),
-        Shape::Choice(parts) => {
-            Kind::Choice(Box::new([node(&parts[0])?, node(&parts[1])?, node(&parts[2])?]))
-        }
-        Shape::Binary(operator, sides) => {
-            let sides = Box::new([node(&sides[0])?, node(&sides[1])?]);
-            check_can_vary(*operator, &sides, &formula.at, text, program)?;
-            let counts = sides
-                .iter()
-                .any(|side| side.contains(&|kind| matches!(kind, Kind::Counter(_))) && !is_place(side));
-            if matches!(operator, Binary::Equal | Binary::Unequal) && !counts {
-                Kind::SameWord(*operator, sides)
-            } else {
-                Kind::Binary(*operator, sides)
+/// An expression's text, and all that gives its names their meaning.
+#[derive(Clone, Copy)]
+pub struct Binder<'a> {
+    pub text: &'a str,
+    pub program: &'a Program,
+    pub dialect: Dialect,
+}
+
+impl Binder<'_> {
+    pub fn bind(self, formula: &Formula) -> Result<Node, Mistake> {
+        let Self { text, program, dialect } = self;
+        let mistake = |message: String| Mistake::new(&formula.at, message);
+        let node = |formula: &Formula| self.bind(formula);
+        let boxed = |formula: &Formula| node(formula).map(Box::new);
+        let kind = match &formula.shape {
+            Shape::Number(digits) => Kind::Constant(number(digits, &formula.at, program)?),
+            Shape::Character(character) => Kind::Constant(u32::from(*character).into()),
+            Shape::Name(name) => {
+                meaning(name, program, dialect).ok_or_else(|| mistake(unknown(name, program)))?
             }
-        }
-    };
-    Ok(Node { at: formula.at.clone(), kind })
+            Shape::QuotedName(name) => Kind::Constant(
+                program.symbols.get(name).ok_or_else(|| mistake(unknown(name, program)))?.value,
+            ),
+            Shape::Cell(address) => Kind::Cell(Box::new(self.address(address)?)),
+            Shape::Call("signed", word) => Kind::Signed(boxed(word)?),
+            Shape::Call("unsigned", word) => Kind::Unsigned(boxed(word)?),
+            Shape::Call(name, _) => {
+                return Err(mistake(format!(
+                    "there is no function {}, only `signed` and `unsigned`",
+                    quoted(name)
+                )));
+            }
+            Shape::Index("$stack", index) if program.architecture.has_operand_stack => {
+                Kind::Slot(boxed(index)?)
+            }
+            Shape::Index(name @ "$stack", _) => return Err(mistake(unknown(name, program))),
+            Shape::Index(name, index) => {
+                return Err(mistake(format!(
+                    "a memory cell is written {}",
+                    quoted(&format!("@({name} + {})", &text[index.at.clone()]))
+                )));
+            }
+            Shape::Unary(operator, operand) => Kind::Unary(*operator, boxed(operand)?),
+            Shape::Choice(parts) => {
+                Kind::Choice(Box::new([node(&parts[0])?, node(&parts[1])?, node(&parts[2])?]))
+            }
+            Shape::Binary(operator, sides) => {
+                let sides = Box::new([node(&sides[0])?, node(&sides[1])?]);
+                check_can_vary(*operator, &sides, &formula.at, text, program)?;
+                let counts = sides
+                    .iter()
+                    .any(|side| side.contains(&|kind| matches!(kind, Kind::Counter(_))) && !is_place(side));
+                if matches!(operator, Binary::Equal | Binary::Unequal) && !counts {
+                    self.check_fit(&sides)?;
+                    Kind::SameWord(*operator, sides)
+                } else {
+                    Kind::Binary(*operator, sides)
+                }
+            }
+        };
+        Ok(Node { at: formula.at.clone(), kind })
+    }
+
+    /// No one means a flag as an address, so in `@c` a label wins even in a spec.
+    fn address(self, formula: &Formula) -> Result<Node, Mistake> {
+        let is_flag =
+            matches!(formula.shape, Shape::Name(name) if self.program.architecture.flag(name).is_some());
+        Self { dialect: if is_flag { Dialect::Typed } else { self.dialect }, ..self }.bind(formula)
+    }
+
+    /// Refuses to compare words with a number that no word can be, since only its low bits would count.
+    fn check_fit(self, sides: &[Node; 2]) -> Result<(), Mistake> {
+        let range = self.program.architecture.word.range();
+        let misfit = sides
+            .iter()
+            .find_map(|side| Some((side, side.constant().filter(|value| !range.contains(value))?)));
+        let Some((side, value)) = misfit.filter(|_| self.dialect != Dialect::Saved) else { return Ok(()) };
+        let message =
+            format!("{value} does not fit in a word, which holds {} to {}", range.start(), range.end());
+        Err(Mistake::new(&side.at, message))
+    }
 }
 
 fn number(digits: &str, at: &Range<usize>, program: &Program) -> Result<Value, Mistake> {
@@ -81,8 +116,8 @@ fn number(digits: &str, at: &Range<usize>, program: &Program) -> Result<Value, M
     Value::try_from(value).ok().or(as_word).ok_or_else(|| mistake("does not fit in 64 bits"))
 }
 
-/// A register's own name comes first, then the program's symbols, then other spellings.
-fn meaning(name: &str, program: &Program) -> Option<Kind> {
+/// A register's own name comes first. The dialect says whether its other names come before symbols.
+fn meaning(name: &str, program: &Program, dialect: Dialect) -> Option<Kind> {
     let architecture = program.architecture;
     let register = architecture.register(name.strip_prefix('$').unwrap_or(name));
     let is_own_name = register.is_some_and(|register| architecture.registers[register.index()].name == name);
@@ -90,13 +125,15 @@ fn meaning(name: &str, program: &Program) -> Option<Kind> {
         .pc_names
         .iter()
         .any(|pc| pc.eq_ignore_ascii_case(name.strip_prefix('$').unwrap_or(name)));
-    Some(match (name, program.symbols.get(name).filter(|_| !is_own_name)) {
+    let register = register.or_else(|| Some(architecture.flag(name)?.register));
+    let machine_wins = is_own_name || dialect == Dialect::Spec && (register.is_some() || is_pc);
+    Some(match (name, program.symbols.get(name).filter(|_| !machine_wins)) {
         ("$t", _) => Kind::Counter(Counter::Time),
         ("$depth", _) => Kind::Counter(Counter::Depth),
         ("$len", _) if architecture.has_operand_stack => Kind::Counter(Counter::Operands),
         (_, Some(symbol)) => Kind::Constant(symbol.value),
         _ if is_pc => Kind::Counter(Counter::Pc),
-        _ => Kind::Register(register.or_else(|| Some(architecture.flag(name)?.register))?),
+        _ => Kind::Register(register?),
     })
 }
 

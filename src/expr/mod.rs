@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use assign::{assigned_stack_index, assignment, assignment_of, split_assignment};
+use bind::Binder;
 pub use bind::names;
 pub use evaluate::Needs;
 use unicode_width::UnicodeWidthStr;
@@ -21,6 +22,18 @@ use crate::source::wording::printable;
 pub struct Expr {
     text: Arc<str>,
     root: Arc<Node>,
+}
+
+/// Who wrote an expression, which decides a few matters of doubt.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// The program's author, whose own names win over a register's other names and over flags.
+    #[default]
+    Typed,
+    /// A test spec's author, who cannot know the program's names. Registers and flags win.
+    Spec,
+    /// It was accepted once and saved, so no later check for likely mistakes refuses it.
+    Saved,
 }
 
 struct Node {
@@ -54,6 +67,16 @@ enum Counter {
 }
 
 impl Node {
+    /// Its value, if that does not depend on the machine.
+    fn constant(&self) -> Option<Value> {
+        match &self.kind {
+            Kind::Constant(value) => Some(*value),
+            Kind::Unary(operator, operand) => operator.apply(operand.constant()?).ok(),
+            Kind::Binary(operator, sides) => operator.apply(sides[0].constant()?, sides[1].constant()?).ok(),
+            _ => None,
+        }
+    }
+
     fn contains(&self, wanted: &impl Fn(&Kind) -> bool) -> bool {
         let children: &[Node] = match &self.kind {
             Kind::Constant(_) | Kind::Register(_) | Kind::Counter(_) => &[],
@@ -99,8 +122,14 @@ impl std::error::Error for ExprError {}
 
 impl Expr {
     pub fn parse(text: &str, program: &Program) -> Result<Self, ExprError> {
+        Self::parse_as(Dialect::Typed, text, program)
+    }
+
+    pub fn parse_as(dialect: Dialect, text: &str, program: &Program) -> Result<Self, ExprError> {
         let text: Arc<str> = text.trim().into();
-        match formula::parse(&text).and_then(|formula| bind::bind(&formula, &text, program)) {
+        match formula::parse(&text)
+            .and_then(|formula| Binder { text: &text, program, dialect }.bind(&formula))
+        {
             Ok(root) => Ok(Self { text, root: Arc::new(root) }),
             Err(mistake) => Err(ExprError { text, mistake }),
         }

@@ -143,3 +143,15 @@ fn a_case_that_cannot_start_offers_no_debugger() {
     sandbox.write("spec.toml", case("double") + &case("Double"));
     assert_snapshot!(sandbox.run("test spec.toml a.hera").out);
 }
+
+#[test]
+fn a_submissions_names_hide_no_register_or_flag_but_still_name_its_cells() {
+    let source = "DLABEL(s) INTEGER(7) CONSTANT(c, 1) CONSTANT(pc, 0) CONSTANT(FP, 0) LABEL(r2) HALT()";
+    let sandbox = Sandbox::with("a.hera", source);
+    let case = "name = 'a'\nset = ['FP = 3', 'r2 = 4']\nexpect = ['R14 == 3', 'r2 == 4', 'c == 0', '`c` == 1', '@s == 7']";
+    sandbox.write("spec.toml", format!("[[case]]\n{case}"));
+    assert_eq!(sandbox.run("test spec.toml a.hera").code, 0);
+    sandbox.transcript("a.hera --spec spec.toml --case a", &["save a"]);
+    assert_eq!(sandbox.run("a.stepback --batch -x 'p :d R14'").out, "R14 = 3\n");
+    sandbox.run("a.hera --batch -x 'p R1 != -2 * 20000'").fails(1, "-40000 does not fit in a word");
+}

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::debugger::Preparation;
-use crate::expr::split_assignment;
+use crate::expr::{Dialect, split_assignment};
 use crate::isa::LoadError;
 use crate::source::wording::{did_you_mean, quoted, series};
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span, formula, pasted_character, read_text};
@@ -149,6 +149,7 @@ fn check(spec: WrittenSpec, report: &mut dyn FnMut(std::ops::Range<usize>, Strin
         max_steps: case.max_steps.or(spec.max_steps).unwrap_or(DEFAULT_MAX_STEPS),
         preparation: Preparation {
             assignments: plain(case.set),
+            dialect: Dialect::Spec,
             call: case.call,
             input: Some(case.input.unwrap_or_default()),
         },

@@ -8,7 +8,7 @@ use similar::{ChangeTag, TextDiff};
 use super::spec::Case;
 use crate::command::describe;
 use crate::debugger::{InputError, Preparation};
-use crate::expr::{Expr, Needs};
+use crate::expr::{Dialect, Expr, Needs};
 use crate::machine::{Engine, Time};
 use crate::source::wording::{count, quoted, series, shorten};
 use crate::timeline::{Host, InputPiece, Status, run_straight};
@@ -64,7 +64,7 @@ pub struct CaseFailure {
 /// Runs a case on a machine at its start.
 pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), CaseFailure> {
     let assignments = [assignments, &case.preparation.assignments].concat();
-    Preparation { assignments, call: case.preparation.call.clone(), input: None }
+    Preparation { assignments, call: case.preparation.call.clone(), dialect: Dialect::Spec, input: None }
         .apply(engine)
         .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
     let architecture = engine.program().architecture;
@@ -122,7 +122,7 @@ fn judge(engine: &dyn Engine, case: &Case, output: &str) -> Result<(), String> {
 
 fn check(text: &str, engine: &dyn Engine) -> Result<(), String> {
     let unmet = |reason: &str| format!("expected {text}, but {reason}");
-    let expr = Expr::parse(text, engine.program()).map_err(|error| {
+    let expr = Expr::parse_as(Dialect::Spec, text, engine.program()).map_err(|error| {
         format!("the spec's {} cannot be checked: {}", quoted(text), error.mistake.message)
     })?;
     if expr.value(engine).map_err(|error| unmet(&error.mistake.message))? != 0 {

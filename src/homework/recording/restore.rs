@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Damage, v2};
 use crate::debugger::{Debugger, Display, Launch, Location, Mark, Number, Preparation, Setup, Stop, Trigger};
-use crate::expr::Expr;
+use crate::expr::{Dialect, Expr};
 use crate::isa::{self, Flag, Form, Request};
 use crate::machine::persistent::Log;
 use crate::machine::{
@@ -21,8 +21,12 @@ pub fn restore(
     supervisor: &mut dyn Supervisor,
 ) -> Result<Debugger, Damage> {
     let (program, start) = (program(recording)?, &recording.start);
-    let preparation =
-        Preparation { assignments: start.set.clone(), call: start.call.clone(), input: start.input.clone() };
+    let preparation = Preparation {
+        assignments: start.set.clone(),
+        dialect: if start.from_spec { Dialect::Spec } else { Dialect::Saved },
+        call: start.call.clone(),
+        input: start.input.clone(),
+    };
     let mut setup = Setup::new(Launch::new(Arc::clone(&program), preparation)?);
     let branches = branches(&recording.timelines, &setup.launch)?;
     let moment = |name: &str, at: &v2::Moment| {
@@ -47,7 +51,7 @@ pub fn restore(
     for display in &recording.displays {
         setup.displays.push_back(Display {
             number: Number(display.number),
-            expr: Expr::parse(&display.expression, &program)?,
+            expr: Expr::parse_as(Dialect::Saved, &display.expression, &program)?,
         });
     }
     (setup.last_stop, setup.last_display) = (Number(recording.last_stop), Number(recording.last_display));
@@ -201,7 +205,7 @@ fn edit(stored: &v2::Edit, architecture: &Architecture) -> Result<Edit, Damage> 
 }
 
 fn trigger(stored: &v2::Trigger, engine: &dyn Engine) -> Result<Trigger, Damage> {
-    let parse = |text: &String| Expr::parse(text, engine.program());
+    let parse = |text: &String| Expr::parse_as(Dialect::Saved, text, engine.program());
     match stored {
         v2::Trigger::Break { location, condition } => {
             let location = match location {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::v2;
 use crate::debugger::{Debugger, Launch, Location, Mark, Stop, Trigger};
+use crate::expr::Dialect;
 use crate::machine::persistent::{Log, Stamp};
 use crate::machine::{Action, Architecture, Blocked, Place, Rules, Time};
 use crate::timeline::{Branch, Edit, InputPiece};
@@ -38,6 +39,7 @@ pub fn store(debugger: &Debugger) -> v2::Recording {
         },
         start: v2::Start {
             set: preparation.assignments.clone(),
+            from_spec: preparation.dialect == Dialect::Spec,
             call: preparation.call.clone(),
             input: preparation.input.clone(),
         },

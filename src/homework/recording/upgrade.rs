@@ -10,7 +10,7 @@ pub fn from_version_1(old: v1::Recording) -> v2::Recording {
         machine_code: old.machine_code,
         files: old.files,
         options: options(old.options),
-        start: v2::Start { set, call, input },
+        start: v2::Start { set, from_spec: false, call, input },
         timelines: timelines(old.timelines),
         present: old.present,
         marks: old.marks,

@@ -43,6 +43,8 @@ pub struct Options {
 #[serde(deny_unknown_fields)]
 pub struct Start {
     pub set: Vec<String>,
+    /// Whether `set` comes from a test spec, in which registers win over the program's names.
+    pub from_spec: bool,
     pub call: Option<String>,
     /// If there is any, it is all there is: the program is never asked for more.
     pub input: Option<String>,
