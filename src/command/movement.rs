@@ -159,9 +159,9 @@ pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
     if arrived.is_err() {
         reply.push(Line::new(Tone::Warning, "Interrupted.").plain(" The history is intact."));
     }
-    if let Some(label) = &call.debugger.setup().launch.preparation.call
-        && engine.core().halted
-        && engine.depth() == 0
+    let launch = &call.debugger.setup().launch;
+    if let Some(label) = &launch.preparation.call
+        && launch.test_call.is_some_and(|frame| engine.has_returned_from(&frame))
     {
         reply.push(format!("{} has returned to the test, which ends here.", quoted(label)));
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::expr::{self, Dialect, ExprError};
-use crate::machine::{Action, Address, EditError, Engine, Place, Program, SymbolKind, Time};
+use crate::machine::{Action, Address, EditError, Engine, Frame, Place, Program, SymbolKind, Time};
 use crate::source::wording::{did_you_mean, hinted, quoted};
 use crate::timeline::{Branch, Edit, InputPiece};
 
@@ -75,18 +75,22 @@ pub struct Launch {
     pub preparation: Preparation,
     /// The branch that `restart` returns to.
     pub origin: Branch,
+    /// The call that a test case makes.
+    pub test_call: Option<Frame>,
 }
 
 impl Launch {
     pub fn new(program: Arc<Program>, preparation: Preparation) -> Result<Self, LaunchError> {
-        let mut origin = Branch::default();
+        let (mut origin, mut test_call) = (Branch::default(), None);
         if !preparation.assignments.is_empty() || preparation.call.is_some() {
-            preparation.apply(&mut *program.boot())?.into_iter().for_each(|edit| origin.edits.push(edit));
+            let mut engine = program.boot();
+            preparation.apply(&mut *engine)?.into_iter().for_each(|edit| origin.edits.push(edit));
+            test_call = engine.core().calls.innermost().copied();
         }
         if let Some(text) = &preparation.input {
             origin.input.push(InputPiece::Text(text.clone()));
             origin.input_is_complete = true;
         }
-        Ok(Self { program, preparation, origin })
+        Ok(Self { program, preparation, origin, test_call })
     }
 }

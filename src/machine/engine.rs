@@ -7,7 +7,7 @@ use super::state::{Core, State};
 use super::tripwire::TripwireObserver;
 use super::{
     Address, Afterwards, Assembles, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal,
-    Machine, Observer, Place, Program, Snapshot, Time, Tripwire, Value, Word, Write,
+    Machine, Observer, Place, Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -283,7 +283,11 @@ impl<M: Assembles> Engine for Running<M> {
             Action::Jump(target) => self.move_to(target),
             Action::Call(target) => {
                 cpu.pc = Frame::OUTSIDE;
-                self.machine.enter(target, cpu)?;
+                self.machine.enter(
+                    target,
+                    (self.program.recipe.options.rules != Rules::First).into(),
+                    cpu,
+                )?;
                 self.move_to(target);
             }
             Action::Execute(ref text) => {

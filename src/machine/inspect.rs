@@ -1,7 +1,7 @@
 //! Questions about a running machine that have the same answer on all of them.
 
 use super::listing::leading_name;
-use super::{Address, CodeStore, Engine, Instruction, Operation, OperationDoc, Place, Time};
+use super::{Address, CodeStore, Engine, Frame, Instruction, Operation, OperationDoc, Place, Time};
 
 impl dyn Engine + '_ {
     pub fn now(&self) -> Time {
@@ -14,6 +14,11 @@ impl dyn Engine + '_ {
 
     pub fn depth(&self) -> usize {
         self.core().calls.depth()
+    }
+
+    /// Whether the program has halted by returning from the call that a test case made.
+    pub fn has_returned_from(&self, call: &Frame) -> bool {
+        self.core().halted && self.depth() == 0 && self.pc() == call.return_to
     }
 
     /// Whether the machine stands between two source operations.

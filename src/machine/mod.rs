@@ -77,8 +77,9 @@ pub trait Machine: Sized + Send + Sync + 'static {
         next
     }
 
-    /// Calls `target` by the machine's convention, in such a way that returning halts.
-    fn enter<O: Observer>(&self, target: Address, cpu: Cpu<Self, O>) -> Result<(), EditError>;
+    /// Calls `target` by the machine's convention, in such a way that returning halts. Where it can, the
+    /// return address lies `gap` past the code, so that no stray jump to the code's end passes for a return.
+    fn enter<O: Observer>(&self, target: Address, gap: u32, cpu: Cpu<Self, O>) -> Result<(), EditError>;
 
     /// The instruction that some machine code starts with. `None` if the machine has no machine code.
     fn decode(&self, _words: &[u32]) -> Option<Self::Instruction> {

@@ -155,3 +155,13 @@ fn a_submissions_names_hide_no_register_or_flag_but_still_name_its_cells() {
     assert_eq!(sandbox.run("a.stepback --batch -x 'p :d R14'").out, "R14 = 3\n");
     sandbox.run("a.hera --batch -x 'p R1 != -2 * 20000'").fails(1, "-40000 does not fit in a word");
 }
+
+#[test]
+fn a_routine_that_strays_onto_the_end_of_its_code_has_not_returned() {
+    let sandbox = Sandbox::with("spec.toml", "[[case]]\nname = 'a'\ncall = 'f'\nexpect = ['1']");
+    sandbox.write("a.tsasm", "g:\nBR lr\nf:\nB on\nback:\nBR lr\non:\nBL back");
+    sandbox.write("a.qasm", "@g:\njmp r0\n@f:\nconstant r1 @end\njmp r1\n@end:");
+    assert!(
+        sandbox.run("test spec.toml a.tsasm a.qasm").out.ends_with("0 of 2 submissions passed every case.\n")
+    );
+}

@@ -85,11 +85,19 @@ fn run(engine: &mut dyn Engine, case: &Case) -> Result<(), String> {
     let output_limit = case.output.as_ref().map_or(0, String::len) + SPARE_OUTPUT_BYTES;
     let mut bench =
         Bench { output: String::new(), output_limit, deadline: Instant::now().checked_add(allowance) };
+    let test_call = engine.core().calls.innermost().copied();
     let status = run_straight(engine, Time(case.max_steps), true, &mut bench);
     let place = || describe::code(engine.visible_address(engine.pc()), engine);
     match (status, &case.preparation.call) {
         (Status::Halted, Some(label)) if engine.depth() > 0 => {
             Err(format!("the program halted at {} before {} returned", place(), quoted(label)))
+        }
+        (Status::Halted, Some(label)) if test_call.is_some_and(|frame| !engine.has_returned_from(&frame)) => {
+            Err(format!(
+                "{} never returned to the test: a return went astray, and the program halted at {}",
+                quoted(label),
+                place()
+            ))
         }
         (Status::Halted, _) => judge(engine, case, &bench.output),
         (Status::Fault(fault), _) => {

@@ -181,11 +181,11 @@ impl Machine for Hera {
         }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
+    fn enter<O: Observer>(&self, target: Address, gap: u32, mut cpu: Cpu<O>) -> Result<(), EditError> {
         if self.code.len() >= SPACE as usize {
             return Err(EditError::NowhereToReturn);
         }
-        let return_to = Address(self.code.len() as u32);
+        let return_to = Address((self.code.len() as u32 + gap).min(SPACE - 1));
         self.link(&mut cpu, FP_ALT, PC_RET, return_to);
         cpu.open_frame(target, return_to);
         Ok(())

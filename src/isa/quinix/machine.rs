@@ -55,10 +55,11 @@ impl Machine for Quinix {
         devices::ring(cpu, next)
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
-        // The zero word after the code is a `halt`.
-        cpu.set(LINK, self.code_end.0);
-        cpu.open_frame(target, self.code_end);
+    fn enter<O: Observer>(&self, target: Address, gap: u32, mut cpu: Cpu<O>) -> Result<(), EditError> {
+        // Each of the two zero words after the code is a `halt`.
+        let return_to = self.code_end + gap;
+        cpu.set(LINK, return_to.0);
+        cpu.open_frame(target, return_to);
         Ok(())
     }
 

@@ -63,7 +63,7 @@ impl Machine for Sdx {
         cpu.proceed()
     }
 
-    fn enter<O: Observer>(&self, _: Address, _: Cpu<O>) -> Result<(), EditError> {
+    fn enter<O: Observer>(&self, _: Address, _: u32, _: Cpu<O>) -> Result<(), EditError> {
         Err(EditError::NoCalls("SDX"))
     }
 

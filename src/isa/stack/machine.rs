@@ -60,7 +60,7 @@ impl Machine for Script {
         if cpu.runs_on() { self.perform(then, 0, cpu) } else { cpu.proceed() }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
+    fn enter<O: Observer>(&self, target: Address, _: u32, mut cpu: Cpu<O>) -> Result<(), EditError> {
         cpu.open_frame(target, Address(self.operators.len() as u32));
         Ok(())
     }

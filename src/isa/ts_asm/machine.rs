@@ -107,9 +107,9 @@ impl Machine for TsAsm {
         }
     }
 
-    fn enter<O: Observer>(&self, target: Address, mut cpu: Cpu<O>) -> Result<(), EditError> {
+    fn enter<O: Observer>(&self, target: Address, gap: u32, mut cpu: Cpu<O>) -> Result<(), EditError> {
         let end = u8::try_from(self.code.len()).map_err(|_| EditError::NowhereToReturn)?;
-        call(&mut cpu, target, end);
+        call(&mut cpu, target, end.saturating_add(gap as u8));
         Ok(())
     }
 
