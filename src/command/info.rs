@@ -110,7 +110,7 @@ fn history(call: &mut Call) -> Done {
         count(branch.edits.len(), "edit"),
         count(call.debugger.undo_depth(), "command")
     ));
-    for mark in &call.debugger.setup().marks {
+    for mark in call.debugger.setup().marks.iter() {
         let line = Line::from("Mark ").and(Tone::Strong, &mark.name).plain(" at ");
         reply.push(if mark.is_on(branch) {
             line.at(mark.time)

@@ -91,7 +91,7 @@ pub fn examine(call: &mut Call) -> Done {
 
 pub fn display(call: &mut Call) -> Done {
     let shown = match call.arguments {
-        "" => call.debugger.setup().displays.iter().cloned().collect(),
+        "" => call.debugger.setup().displays.iter().map(|display| (**display).clone()).collect(),
         text => {
             let expr = call.expression(text)?;
             vec![call.debugger.setup_mut().add_display(expr)]

@@ -24,15 +24,15 @@ impl Debugger {
         let mut lose = |what: String, why: String| {
             losses.push(format!("{what} is gone: {}", why.lines().next().unwrap_or_default()))
         };
-        for stop in &old.stops {
+        for stop in old.stops.iter() {
             match carry_over(&stop.trigger, &old.launch.program, &*engine) {
-                Ok(trigger) => setup.stops.push_back(Arc::new(Stop { trigger, ..Stop::clone(stop) })),
+                Ok(trigger) => setup.stops.push(Arc::new(Stop { trigger, ..Stop::clone(stop) })),
                 Err(why) => lose(stop.to_string(), why.to_string()),
             }
         }
-        for Display { number, expr } in &old.displays {
+        for Display { number, expr } in old.displays.iter().map(Arc::as_ref) {
             match Expr::parse_as(Dialect::Saved, expr.text(), engine.program()) {
-                Ok(expr) => setup.displays.push_back(Display { number: *number, expr }),
+                Ok(expr) => setup.displays.push(Display { number: *number, expr }),
                 Err(why) => lose(format!("Display {number} of {}", expr.text()), why.to_string()),
             }
         }

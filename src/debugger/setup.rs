@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Launch, Stop, Trigger};
 use crate::expr::Expr;
 use crate::machine::Time;
-use crate::machine::persistent::Vector;
+use crate::machine::persistent::Roster;
 use crate::timeline::{Branch, Interrupted, Supervisor, Timeline};
 
 /// The number by which the user knows a stop or a display. Each kind counts from 1.
@@ -65,15 +65,11 @@ impl Mark {
 #[derive(Clone)]
 pub struct Setup {
     pub launch: Arc<Launch>,
-    pub stops: Vector<Arc<Stop>>,
-    pub displays: Vector<Display>,
-    pub marks: Vector<Arc<Mark>>,
+    pub stops: Roster<Stop>,
+    pub displays: Roster<Display>,
+    pub marks: Roster<Mark>,
     pub last_stop: Number,
     pub last_display: Number,
-}
-
-fn without<T: Clone>(items: &Vector<T>, is_gone: impl Fn(&T) -> bool) -> Vector<T> {
-    items.iter().filter(|item| !is_gone(item)).cloned().collect()
 }
 
 impl Setup {
@@ -88,33 +84,27 @@ impl Setup {
 
     pub fn add_stop(&mut self, trigger: Trigger, temporary: bool) -> Arc<Stop> {
         let stop = Arc::new(Stop { number: self.last_stop.advance(), trigger, enabled: true, temporary });
-        self.stops.push_back(Arc::clone(&stop));
+        self.stops.push(Arc::clone(&stop));
         stop
     }
 
     pub fn remove_stops(&mut self, numbers: &[Number]) {
-        self.stops = without(&self.stops, |stop| numbers.contains(&stop.number));
+        self.stops.remove(|stop| numbers.contains(&stop.number));
     }
 
     pub fn enable_stops(&mut self, numbers: &[Number], enabled: bool) {
-        let updated = |stop: &Arc<Stop>| {
-            if numbers.contains(&stop.number) {
-                Arc::new(Stop { enabled, ..Stop::clone(stop) })
-            } else {
-                Arc::clone(stop)
-            }
-        };
-        self.stops = self.stops.iter().map(updated).collect();
+        self.stops
+            .update(|stop| numbers.contains(&stop.number), |stop| Some(Stop { enabled, ..stop.clone() }));
     }
 
     pub fn add_display(&mut self, expr: Expr) -> Display {
         let display = Display { number: self.last_display.advance(), expr };
-        self.displays.push_back(display.clone());
+        self.displays.push(display.clone());
         display
     }
 
     pub fn remove_displays(&mut self, numbers: &[Number]) {
-        self.displays = without(&self.displays, |display| numbers.contains(&display.number));
+        self.displays.remove(|display| numbers.contains(&display.number));
     }
 
     pub fn mark(&self, name: &str) -> Option<Arc<Mark>> {
@@ -123,7 +113,7 @@ impl Setup {
 
     /// Replaces any mark of the same name.
     pub fn add_mark(&mut self, mark: Mark) {
-        self.marks = without(&self.marks, |other| other.name == mark.name);
-        self.marks.push_back(Arc::new(mark));
+        self.marks.remove(|other| other.name == mark.name);
+        self.marks.push(Arc::new(mark));
     }
 }

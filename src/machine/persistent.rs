@@ -7,6 +7,52 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use im::Vector;
 
+/// A list in which changing or removing an item costs the same memory however long the list is.
+pub struct Roster<T>(Vector<Option<Arc<T>>>);
+
+impl<T> Roster<T> {
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<T>> {
+        self.0.iter().flatten()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.iter().next().is_none()
+    }
+
+    pub fn push(&mut self, item: impl Into<Arc<T>>) {
+        self.0.push_back(Some(item.into()));
+    }
+
+    /// Puts what `change` gives in place of each chosen item. One that is removed leaves a gap.
+    pub fn update(&mut self, is_chosen: impl Fn(&T) -> bool, change: impl Fn(&T) -> Option<T>) {
+        let chosen = self
+            .0
+            .iter()
+            .enumerate()
+            .filter_map(|(index, item)| Some((index, item.as_deref().filter(|item| is_chosen(item))?)));
+        let changes: Vec<_> = chosen.map(|(index, item)| (index, change(item).map(Arc::new))).collect();
+        for (index, item) in changes {
+            self.0.set(index, item);
+        }
+    }
+
+    pub fn remove(&mut self, is_gone: impl Fn(&T) -> bool) {
+        self.update(is_gone, |_| None);
+    }
+}
+
+impl<T> Clone for Roster<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Default for Roster<T> {
+    fn default() -> Self {
+        Self(Vector::new())
+    }
+}
+
 /// A list that grows at its end, and can tell at once whether it grew out of an earlier list.
 pub struct Log<T>(Vector<(u64, Arc<T>)>);
 

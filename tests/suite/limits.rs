@@ -3,6 +3,10 @@
 use crate::sandbox::{Ran, STEPBACK, Sandbox, finish};
 
 pub fn capped(sandbox: &Sandbox, arguments: &[&str]) -> Ran {
+    capped_at(1000, sandbox, arguments)
+}
+
+fn capped_at(megabytes: u32, sandbox: &Sandbox, arguments: &[&str]) -> Ran {
     if !cfg!(target_os = "linux") {
         return sandbox.run_args(arguments);
     }
@@ -11,7 +15,7 @@ pub fn capped(sandbox: &Sandbox, arguments: &[&str]) -> Ran {
         sandbox
             .command("sh")
             .env("RAYON_NUM_THREADS", "2")
-            .args(["-c", "ulimit -v 1000000 && exec \"$0\" \"$@\"", STEPBACK])
+            .args(["-c", &format!("ulimit -v {megabytes}000 && exec \"$0\" \"$@\""), STEPBACK])
             .args(arguments),
     )
 }
@@ -54,6 +58,17 @@ fn nesting() {
     let ran = capped(&sandbox, &["debug", "--batch", "a.hera", "--script", "script"]);
     ran.fails(1, "limit of 128");
     assert!(ran.err.contains("limit of 1000 operators") && ran.out.ends_with(" = 1\n"), "{ran:?}");
+}
+
+#[test]
+fn thousands_of_marks_and_changes_to_stops_fit_in_little_memory() {
+    let sandbox = Sandbox::with("a.hera", "LABEL(a) INC(R1, 1) BRR(a)");
+    let repeated = |line: fn(u32) -> String| (1..=5000).map(line).collect::<String>();
+    sandbox.write("marks", repeated(|n| format!("mark m{n}\n")));
+    sandbox.write("stops", repeated(|n| format!("break 1\ndisable {n}\n")));
+    for script in ["marks", "stops"] {
+        assert_eq!(capped_at(100, &sandbox, &["debug", "--batch", "a.hera", "--script", script]).code, 0);
+    }
 }
 
 #[test]

@@ -95,7 +95,7 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
                 model.edit(session.debugger.timeline().branch().edits.last().unwrap().action.clone())
             }
             15 | 16 if succeeded => {
-                model.triggers.push(session.debugger.setup().stops.last().unwrap().trigger.clone())
+                model.triggers.push(session.debugger.setup().stops.iter().last().unwrap().trigger.clone())
             }
             17..=19 => {
                 let (from, to) =

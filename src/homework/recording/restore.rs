@@ -37,11 +37,11 @@ pub fn restore(
         Ok::<_, Damage>(Mark { name: name.to_owned(), time: Time(at.time), branch: branch.clone() })
     };
     for mark in &recording.marks {
-        setup.marks.push_back(Arc::new(moment(&mark.name, &mark.at)?));
+        setup.marks.push(Arc::new(moment(&mark.name, &mark.at)?));
     }
     let engine = program.boot();
     for &v2::Stop { number, enabled, temporary, ref trigger } in &recording.stops {
-        setup.stops.push_back(Arc::new(Stop {
+        setup.stops.push(Arc::new(Stop {
             number: Number(number),
             enabled,
             temporary,
@@ -49,7 +49,7 @@ pub fn restore(
         }));
     }
     for display in &recording.displays {
-        setup.displays.push_back(Display {
+        setup.displays.push(Display {
             number: Number(display.number),
             expr: Expr::parse_as(Dialect::Saved, &display.expression, &program)?,
         });

@@ -44,7 +44,7 @@ fn rows<'a>(scene: &Scene<'a>) -> Vec<Row<'a>> {
         .stops
         .iter()
         .map(|stop| Row::Stop(stop))
-        .chain(scene.setup.displays.iter().map(Row::Display))
+        .chain(scene.setup.displays.iter().map(|display| Row::Display(display)))
         .collect();
     rows.sort_by_key(|row| row.watched().is_none());
     rows
