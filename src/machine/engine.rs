@@ -7,7 +7,7 @@ use super::state::{Core, State};
 use super::tripwire::TripwireObserver;
 use super::{
     Address, Afterwards, Assembles, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal,
-    Machine, Observer, Place, Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
+    Likeness, Machine, Observer, Place, Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 /// The observer for a slice.
@@ -77,8 +77,8 @@ pub trait Engine {
 
     fn save(&mut self) -> Snapshot;
     fn restore(&mut self, snapshot: &Snapshot);
-    /// Whether the machine is as it was then, with no input or output since.
-    fn repeats(&self, snapshot: &Snapshot) -> bool;
+    /// `witness` is kept between comparisons, to make the next one quick.
+    fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness;
 }
 
 /// A [`Machine`] at rest.
@@ -306,7 +306,7 @@ impl<M: Assembles> Engine for Running<M> {
         self.state.restore(snapshot);
     }
 
-    fn repeats(&self, snapshot: &Snapshot) -> bool {
-        self.state.repeats(snapshot)
+    fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness {
+        self.state.compare(snapshot, witness)
     }
 }

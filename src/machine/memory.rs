@@ -1,6 +1,5 @@
 //! A machine's memory: one flat array for the hot loop, and shared pages for checkpoints.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use super::pages::{Ledger, PAGE_LEN, Page};
@@ -19,7 +18,7 @@ impl<W: Word> SavedMemory<W> {
         self.0.get(number)?.as_ref()
     }
 
-    fn get(&self, index: usize) -> W {
+    pub fn get(&self, index: usize) -> W {
         self.page(index / PAGE_LEN)
             .and_then(|page| page.items.get(index % PAGE_LEN).copied())
             .unwrap_or_default()
@@ -35,19 +34,11 @@ pub struct Memory<W> {
     /// The pages that may differ from `saved`.
     dirty: Vec<bool>,
     saved: SavedMemory<W>,
-    /// Where the last comparison found a difference, and so where the next one looks first.
-    witness: Cell<usize>,
 }
 
 impl<W: Word> Memory<W> {
     pub fn new(size: u32) -> Self {
-        Self {
-            size,
-            cells: Vec::new(),
-            dirty: Vec::new(),
-            saved: SavedMemory::default(),
-            witness: Cell::new(0),
-        }
+        Self { size, cells: Vec::new(), dirty: Vec::new(), saved: SavedMemory::default() }
     }
 
     pub fn size(&self) -> u32 {
@@ -137,23 +128,15 @@ impl<W: Word> Memory<W> {
         self.saved = saved.clone();
     }
 
-    pub fn equals(&self, saved: &SavedMemory<W>, ignored: Option<Address>) -> bool {
-        let differs = |index: &usize| {
-            let address = Address(*index as u32);
-            self.get(address) != saved.get(*index) && Some(address) != ignored
-        };
-        if differs(&self.witness.get()) {
-            return false;
-        }
+    /// The first cell, other than `ignored`, that is not as it was.
+    pub fn first_difference(&self, saved: &SavedMemory<W>, ignored: Option<Address>) -> Option<Address> {
         let changed = |&number: &usize| {
             saved.page(number).is_none_or(|page| *page.items != self.cells[self.page_range(number)])
         };
-        let difference = self
-            .suspect_pages(saved)
-            .filter(changed)
-            .flat_map(|number| self.page_range(number))
-            .find(differs);
-        difference.inspect(|&index| self.witness.set(index)).is_none()
+        let suspects = self.suspect_pages(saved).filter(changed).flat_map(|number| self.page_range(number));
+        suspects
+            .map(|index| Address(index as u32))
+            .find(|&address| self.get(address) != saved.get(address.index()) && Some(address) != ignored)
     }
 
     pub fn non_zero(&self) -> impl Iterator<Item = (Address, W)> {

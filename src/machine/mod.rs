@@ -38,7 +38,7 @@ pub use observer::{Observer, Purpose};
 pub use options::{Options, Rules};
 pub use pages::{Charge, Ledger};
 pub use program::{Image, Program, Recipe, Segment};
-pub use state::Snapshot;
+pub use state::{Likeness, Snapshot};
 pub use symbols::{Symbol, SymbolKind, Symbols};
 pub use tripwire::Tripwire;
 pub use units::{Address, Place, Register, Time, Value, Word, WordType};

@@ -82,8 +82,19 @@ impl<T: Copy + Eq> Pages<T> {
         self.0.iter().for_each(|page| items.extend_from_slice(&page.items));
     }
 
-    /// Compares from the end, where a stack changes.
-    pub fn equals(&self, items: &[T]) -> bool {
-        self.0.iter().rev().map(|page| &*page.items).eq(items.chunks(PAGE_LEN).rev())
+    pub fn len(&self) -> usize {
+        self.0.last().map_or(0, |last| (self.0.len() - 1) * PAGE_LEN + last.items.len())
+    }
+
+    pub fn get(&self, index: usize) -> Option<&T> {
+        self.0.get(index / PAGE_LEN)?.items.get(index % PAGE_LEN)
+    }
+
+    /// The last index at which a list of the same length is not `alike`. A stack changes at its end.
+    pub fn last_difference(&self, items: &[T], alike: impl Fn(&T, &T) -> bool) -> Option<usize> {
+        items.chunks(PAGE_LEN).enumerate().rev().find_map(|(number, chunk)| {
+            let page = self.0.get(number)?;
+            Some(number * PAGE_LEN + page.items.iter().zip(chunk).rposition(|(a, b)| !alike(a, b))?)
+        })
     }
 }

@@ -10,8 +10,8 @@ use super::pages::Pages;
 use super::persistent::Vector;
 use super::visits::Visits;
 use super::{
-    Address, Charge, Devices, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Register, Time,
-    Word,
+    Address, Charge, Devices, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Place, Register,
+    Time, Word,
 };
 
 /// The persistent vectors' own nodes, which each snapshot may have a private copy of.
@@ -68,6 +68,15 @@ pub struct Snapshot {
     pub pc: Address,
     pub call_depth: usize,
     saved: Arc<dyn Any + Send + Sync>,
+}
+
+/// How a machine compares with an earlier state of itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Likeness {
+    /// It is as it was then, with no input or output since.
+    Same,
+    /// `work` is roughly what finding that out has cost, counted in steps.
+    Differs { work: u64 },
 }
 
 impl<M: Machine> State<M> {
@@ -139,18 +148,39 @@ impl<M: Machine> State<M> {
         core.warnings = saved.warnings.clone();
     }
 
-    /// Whether the machine is as it was, with no input or output since. Cheap tests come first.
-    pub(super) fn repeats(&self, snapshot: &Snapshot) -> bool {
-        snapshot.saved.downcast_ref::<Saved<M>>().is_some_and(|saved| {
-            self.core.pc == snapshot.pc
-                && self.registers == saved.registers
-                && self.core.output.total_bytes() == saved.output.total_bytes()
-                && self.core.input.cursor == saved.cursor
-                && (!M::OWNS_CALL_STACK || self.core.calls.depth() == snapshot.call_depth)
-                && self.devices.repeats(self.core.now, &saved.devices, snapshot.time)
-                && saved.arrays.operands.equals(&self.operands)
-                && self.memory.equals(&saved.memory, M::Devices::CLOCK_CELL)
-                && (!M::OWNS_CALL_STACK || saved.arrays.frames.equals(&self.core.calls.frames))
-        })
+    /// Compares with an earlier state. Cheap tests come first, among them the `witness`: the place that
+    /// differed last time, and so most likely does again.
+    pub(super) fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness {
+        let Some(saved) = snapshot.saved.downcast_ref::<Saved<M>>() else {
+            return Likeness::Differs { work: 0 };
+        };
+        let (core, arrays) = (&self.core, &saved.arrays);
+        let witness_agrees = || match *witness {
+            Some(Place::Cell(address)) => self.memory.get(address) == saved.memory.get(address.index()),
+            Some(Place::Slot(slot)) => self.operands.get(slot as usize) == arrays.operands.get(slot as usize),
+            _ => true,
+        };
+        let looks_alike = core.pc == snapshot.pc
+            && self.registers == saved.registers
+            && core.output.total_bytes() == saved.output.total_bytes()
+            && core.input.cursor == saved.cursor
+            && (!M::OWNS_CALL_STACK || core.calls.depth() == snapshot.call_depth)
+            && self.operands.len() == arrays.operands.len()
+            && self.devices.repeats(core.now, &saved.devices, snapshot.time)
+            && witness_agrees();
+        if !looks_alike {
+            return Likeness::Differs { work: 0 };
+        }
+        let slot =
+            arrays.operands.last_difference(&self.operands, M::Word::eq).map(|slot| Place::Slot(slot as u32));
+        *witness = slot
+            .or_else(|| self.memory.first_difference(&saved.memory, M::Devices::CLOCK_CELL).map(Place::Cell));
+        let frames = if M::OWNS_CALL_STACK { &core.calls.frames[..] } else { &[] };
+        if witness.is_none() && arrays.frames.last_difference(frames, Frame::eq).is_none() {
+            return Likeness::Same;
+        }
+        Likeness::Differs {
+            work: (self.operands.len() + frames.len() + self.memory.cells().len() / 64) as u64,
+        }
     }
 }

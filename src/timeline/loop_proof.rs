@@ -7,11 +7,13 @@
 use std::sync::Arc;
 
 use super::Timeline;
-use crate::machine::{Address, Engine, RunCounts, Snapshot, Time, Tripwire};
+use crate::machine::{Address, Engine, Likeness, Place, RunCounts, Snapshot, Time, Tripwire};
 
 const FIRST_HUNT_AFTER: u64 = 256;
 /// A hunt lasts this fraction of the run so far.
 const DUTY: u64 = 32;
+/// A comparison up to this cost is no dearer than the pause in which it is made.
+const FREE_WORK: u64 = 2048;
 /// How long a hunt waits to start between two source operations.
 const PATIENCE: u64 = 16;
 
@@ -28,6 +30,7 @@ struct Hunt {
     snapshot: Snapshot,
     counts: RunCounts,
     until: Time,
+    witness: Option<Place>,
 }
 
 /// The search for a [`Cycle`] in one run.
@@ -50,20 +53,36 @@ impl LoopProof {
     /// Looks at the machine after a slice that ran with `wire`.
     pub fn observe(&mut self, engine: &mut dyn Engine, wire: &mut Tripwire) -> Option<Arc<Cycle>> {
         let now = engine.now();
-        match &self.hunt {
-            Some(hunt)
-                if now > hunt.snapshot.time && !engine.core().halted && engine.repeats(&hunt.snapshot) =>
-            {
-                let addresses = engine.core().visits.counts().run_since(&hunt.counts);
-                return Some(Arc::new(Cycle { proven_at: now, period: now - hunt.snapshot.time, addresses }));
+        if let Some(hunt) =
+            self.hunt.as_mut().filter(|hunt| now > hunt.snapshot.time && !engine.core().halted)
+        {
+            match engine.compare(&hunt.snapshot, &mut hunt.witness) {
+                Likeness::Same => {
+                    let addresses = engine.core().visits.counts().run_since(&hunt.counts);
+                    return Some(Arc::new(Cycle {
+                        proven_at: now,
+                        period: now - hunt.snapshot.time,
+                        addresses,
+                    }));
+                }
+                // Costly comparisons use up the hunt, so that it stays a small part of the run.
+                Likeness::Differs { work } => {
+                    hunt.until = hunt.until.earlier_by(work.saturating_sub(FREE_WORK) / DUTY)
+                }
             }
+        }
+        match &self.hunt {
             Some(hunt) if now >= hunt.until => self.stop_hunting(wire),
             None if now >= self.next_hunt && (engine.at_boundary() || now >= self.next_hunt + PATIENCE) => {
                 let elapsed = now - self.began;
                 wire.add_address(engine.pc());
                 let until = now + (elapsed / DUTY).max(FIRST_HUNT_AFTER);
-                self.hunt =
-                    Some(Hunt { snapshot: engine.save(), counts: engine.core().visits.counts(), until });
+                self.hunt = Some(Hunt {
+                    snapshot: engine.save(),
+                    counts: engine.core().visits.counts(),
+                    until,
+                    witness: None,
+                });
                 self.next_hunt = now + elapsed;
             }
             _ => {}

@@ -1,7 +1,7 @@
 use stack_assembly::{Effect, Eval, Script};
 
 use super::ISA;
-use crate::machine::{Blocked, Cause, FaultKind, Place, Probe, Time};
+use crate::machine::{Blocked, Cause, FaultKind, Likeness, Place, Probe, Time};
 use crate::testing::{Dice, check, load, run};
 
 pub fn random_program(dice: &mut Dice) -> String {
@@ -88,4 +88,17 @@ fn every_step_agrees_with_the_stack_assembly_crate() {
 fn a_comment_longer_than_a_stretch_stays_a_comment() {
     let text = format!("1 # {}\n{} 2", "7 ".repeat(20_000), "0 + ".repeat(20_000));
     assert_eq!(run(&ISA, &text, "")["stack"], serde_json::json!([1, 2]));
+}
+
+#[test]
+fn the_place_that_told_two_states_apart_spares_the_next_search_of_a_deep_stack() {
+    let mut engine =
+        load(&ISA, &format!("{} again: 0 0 read 1 + write @again jump", "7 ".repeat(5000))).boot();
+    engine.run(Time(5000), Probe::None);
+    let (snapshot, mut witness) = (engine.save(), None);
+    let [first, second] = [5008, 5016].map(|time| {
+        engine.run(Time(time), Probe::None);
+        engine.compare(&snapshot, &mut witness)
+    });
+    assert!(matches!((first, second), (Likeness::Differs { work: 5000.. }, Likeness::Differs { work: 0 })));
 }
