@@ -162,6 +162,9 @@ impl Scan {
                 if let Some(hit) = self.examine(timeline.engine(), &advance) {
                     return Ok(Some(hit));
                 }
+                if self.looks_at_clock(timeline.engine()) {
+                    proof.take().into_iter().for_each(|proof| proof.stop_hunting(&mut self.wire));
+                }
                 if proof.as_mut().is_some_and(|proof| timeline.proves_loop(proof, &mut self.wire)) {
                     return Ok(None);
                 }
@@ -170,6 +173,16 @@ impl Scan {
                 return Ok(None);
             }
         }
+    }
+
+    /// Whether a stop depends on the clock just now. It may then yet fire in a loop that is endless.
+    fn looks_at_clock(&self, engine: &dyn Engine) -> bool {
+        let Some(clock) = engine.program().architecture.clock_cell.map(Place::Cell) else { return false };
+        let mut needs = Needs::default();
+        for (stop, _) in self.stops.iter().filter(|(stop, _)| stop.trigger.is_at(engine.pc())) {
+            stop.trigger.expression().map(|condition| condition.watched_value(engine, Some(&mut needs)));
+        }
+        needs.places.contains(&clock) || self.needs.places.contains(&clock)
     }
 
     fn examine(&mut self, engine: &dyn Engine, advance: &Advance) -> Option<Hit> {

@@ -1,6 +1,6 @@
 //! What the rest of stepback may know about a kind of machine.
 
-use super::{Place, Register, WordType};
+use super::{Address, Place, Register, WordType};
 
 /// A machine's words, registers, conventions and operations, as data.
 pub struct Architecture {
@@ -25,6 +25,8 @@ pub struct Architecture {
     pub reads_input: bool,
     pub has_operand_stack: bool,
     pub code_store: CodeStore,
+    /// A cell that changes with time alone. It does not keep a loop from being proven endless.
+    pub clock_cell: Option<Address>,
     pub line_comment: &'static str,
     pub block_comment: Option<(&'static str, &'static str)>,
     pub operations: Vec<OperationDoc>,

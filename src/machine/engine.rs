@@ -307,6 +307,6 @@ impl<M: Assembles> Engine for Running<M> {
     }
 
     fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness {
-        self.state.compare(snapshot, witness)
+        self.state.compare(snapshot, self.program.architecture.clock_cell, witness)
     }
 }

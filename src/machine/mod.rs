@@ -102,9 +102,6 @@ pub trait Assembles: Machine {
 
 /// State outside registers and memory.
 pub trait Devices: Clone + Default + Send + Sync + 'static {
-    /// A cell that changes with time alone. It does not keep a loop from being proven endless.
-    const CLOCK_CELL: Option<Address> = None;
-
     /// The time of the instruction after which they must next act.
     fn alarm(&self) -> Time {
         Time::NEVER

@@ -150,7 +150,12 @@ impl<M: Machine> State<M> {
 
     /// Compares with an earlier state. Cheap tests come first, among them the `witness`: the place that
     /// differed last time, and so most likely does again.
-    pub(super) fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness {
+    pub(super) fn compare(
+        &self,
+        snapshot: &Snapshot,
+        clock: Option<Address>,
+        witness: &mut Option<Place>,
+    ) -> Likeness {
         let Some(saved) = snapshot.saved.downcast_ref::<Saved<M>>() else {
             return Likeness::Differs { work: 0 };
         };
@@ -173,8 +178,7 @@ impl<M: Machine> State<M> {
         }
         let slot =
             arrays.operands.last_difference(&self.operands, M::Word::eq).map(|slot| Place::Slot(slot as u32));
-        *witness = slot
-            .or_else(|| self.memory.first_difference(&saved.memory, M::Devices::CLOCK_CELL).map(Place::Cell));
+        *witness = slot.or_else(|| self.memory.first_difference(&saved.memory, clock).map(Place::Cell));
         let frames = if M::OWNS_CALL_STACK { &core.calls.frames[..] } else { &[] };
         if witness.is_none() && arrays.frames.last_difference(frames, Frame::eq).is_none() {
             return Likeness::Same;

@@ -106,6 +106,21 @@ pub fn session(program: Arc<Program>, input: Option<&str>, settings: Settings) -
     session_of(Debugger::new(Launch::new(program, preparation).unwrap(), settings))
 }
 
+/// A session in which these commands have succeeded.
+pub fn after(program: Arc<Program>, commands: &[&str]) -> Session {
+    let mut session = session(program, Some(""), Settings::default());
+    for command in commands {
+        session.execute(command, &mut Unattended).unwrap();
+    }
+    session
+}
+
+/// What a command says, or its error.
+pub fn says(session: &mut Session, command: &str) -> String {
+    let reply = session.execute(command, &mut Unattended).unwrap_or_else(|error| error.reply());
+    reply.lines.iter().map(|line| line.text() + "\n").collect()
+}
+
 /// The whole state as text.
 pub fn state(engine: &dyn Engine) -> String {
     let mut report =

@@ -113,6 +113,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         reads_input: true,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
+        clock_cell: None,
         line_comment: "//",
         block_comment: Some(("/*", "*/")),
         operations: encoding::docs(),

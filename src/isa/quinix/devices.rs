@@ -61,8 +61,6 @@ impl Timers {
 }
 
 impl Devices for Timers {
-    const CLOCK_CELL: Option<Address> = Some(CLOCK);
-
     fn alarm(&self) -> Time {
         self.alarm
     }

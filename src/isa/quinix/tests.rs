@@ -99,3 +99,11 @@ fn the_break_device_stops_the_debugger() {
     let report = run(&ISA, "constant r1 3\nint r1\nconstant r0 9", "");
     assert_eq!((&report["status"], &report["steps"]), (&"running".into(), &2.into()));
 }
+
+#[test]
+fn a_stop_on_the_clock_fires_in_a_loop_that_is_otherwise_endless() {
+    for stop in ["watch @0x301 / 3", "break 3 if @(r2 + 1) == 3", "break if @0x301 == 3"] {
+        let program = load(&ISA, "constant r1 @spin\nconstant r2 0x300\n@spin: jmp r1");
+        assert_eq!(crate::testing::after(program, &[stop, "continue"]).debugger.now().0, 30_000, "{stop}");
+    }
+}

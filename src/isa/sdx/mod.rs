@@ -48,6 +48,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     reads_input: false,
     has_operand_stack: false,
     code_store: CodeStore::InMemory,
+    clock_cell: None,
     line_comment: "#",
     block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),

@@ -47,6 +47,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     has_operand_stack: true,
     // More operators than a source file can hold.
     code_store: CodeStore::Apart(1 << 24),
+    clock_cell: None,
     line_comment: "#",
     block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),

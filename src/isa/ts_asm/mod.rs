@@ -55,6 +55,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         reads_input: false,
         has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
+        clock_cell: None,
         line_comment: "//",
         block_comment: None,
         operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
