@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::error::CommandError;
 use super::reply::{Line, Reply};
-use crate::debugger::{Debugger, Direction, MovePlan};
+use crate::debugger::{Debugger, Direction, Location, MovePlan};
 use crate::expr::Expr;
 use crate::machine::{Finding, Program, Time};
+use crate::source::FileId;
 use crate::timeline::{Interrupted, Supervisor, Timeline};
 
 /// Commands under their headings.
@@ -102,6 +103,7 @@ pub struct Call<'a> {
     pub unfinished: &'a mut Option<Move>,
     /// The whole table, for `help`.
     pub commands: &'static Groups,
+    pub shown_file: Option<FileId>,
     pub arguments: &'a str,
     /// How the command is written, for error messages.
     pub usage: String,
@@ -127,6 +129,10 @@ impl<'a> Call<'a> {
         } else {
             Ok(Expr::parse(text, self.debugger.program())?)
         }
+    }
+
+    pub fn location(&self, text: &str) -> Result<Location, CommandError> {
+        Ok(Location::parse(text, self.shown_file, self.debugger.engine())?)
     }
 
     /// Reads a count, with `,` or `_` between digits if the user likes.

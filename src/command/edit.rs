@@ -2,7 +2,7 @@
 
 use super::movement::{Departure, settle, tell_what_passed};
 use super::{Call, CommandError, Done, Line, Tone, describe};
-use crate::debugger::Location;
+
 use crate::expr::{self, Expr};
 use crate::machine::{Action, Place};
 use crate::source::wording::{count, series};
@@ -51,8 +51,7 @@ pub fn set_flags(call: &mut Call, on: bool) -> Done {
 }
 
 pub fn goto(call: &mut Call) -> Done {
-    let addresses =
-        Location::parse(call.required()?, call.debugger.engine())?.addresses(call.debugger.program())?;
+    let addresses = call.location(call.required()?)?.addresses(call.debugger.program())?;
     apply(call, addresses.into_iter().take(1).map(Action::Jump).collect())
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Call, CommandError, Done, Line, Move, Tone, describe};
-use crate::debugger::{Arrival, Debugger, Direction, Location, Mark, Movement, Reason, Trigger};
+use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger};
 use crate::machine::Time;
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::timeline::{Interrupted, Status};
@@ -49,7 +49,7 @@ pub fn finish(call: &mut Call, direction: Direction) -> Done {
 }
 
 pub fn until(call: &mut Call) -> Done {
-    let location = Location::parse(call.required()?, call.debugger.engine())?;
+    let location = call.location(call.required()?)?;
     go(call, Movement::Until(Trigger::at(location, None, call.debugger.program())?), Direction::Forward)
 }
 

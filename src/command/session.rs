@@ -5,6 +5,7 @@ use super::table::GROUPS;
 use super::{CommandError, Reply, lookup, movement};
 use crate::debugger::Debugger;
 use crate::expr::{self, Expr};
+use crate::source::FileId;
 use crate::timeline::{InputPiece, Status, Supervisor};
 
 fn find(word: &str) -> Result<&'static Command, CommandError> {
@@ -14,6 +15,8 @@ fn find(word: &str) -> Result<&'static Command, CommandError> {
 /// A debugger that takes lines of text. Every front end holds one.
 pub struct Session {
     pub debugger: Debugger,
+    /// The file that the front end shows, if it may differ from that of the next operation.
+    pub shown_file: Option<FileId>,
     services: Box<dyn Services>,
     /// The last movement, which an empty line repeats.
     repeat: Option<String>,
@@ -23,7 +26,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(debugger: Debugger, services: Box<dyn Services>) -> Self {
-        Self { debugger, services, repeat: None, unfinished: None }
+        Self { debugger, shown_file: None, services, repeat: None, unfinished: None }
     }
 
     /// Runs one line. A command that fails has changed nothing.
@@ -107,6 +110,7 @@ impl Session {
                 supervisor,
                 unfinished,
                 commands: GROUPS,
+                shown_file: self.shown_file,
                 arguments,
                 usage: command.usage(),
                 reply: Reply::default(),

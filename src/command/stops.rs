@@ -23,11 +23,7 @@ pub fn add_breakpoint(call: &mut Call, temporary: bool) -> Done {
     let condition = condition.map(|text| call.expression(text)).transpose()?;
     let trigger = match (location, condition) {
         ("", Some(condition)) => Trigger::TurnsTrue(condition),
-        (_, condition) => Trigger::at(
-            Location::parse(location, call.debugger.engine())?,
-            condition,
-            call.debugger.program(),
-        )?,
+        (_, condition) => Trigger::at(call.location(location)?, condition, call.debugger.program())?,
     };
     add(call, trigger, temporary)
 }
@@ -76,10 +72,15 @@ pub fn list(call: &mut Call) -> Done {
 
 pub fn clear(call: &mut Call) -> Done {
     let (text, engine) = (call.required()?, call.debugger.engine());
-    let addresses =
-        (text != "*").then(|| Location::parse(text, engine)?.addresses(engine.program())).transpose()?;
+    let wanted =
+        if text == "*" { None } else { Some(Trigger::at(call.location(text)?, None, engine.program())?) };
     let is_there = |trigger: &Trigger| {
-        addresses.as_ref().is_none_or(|addresses| addresses.iter().any(|&address| trigger.is_at(address)))
+        wanted.as_ref().is_none_or(|wanted| {
+            wanted.addresses().iter().any(|&address| trigger.is_at(address))
+                || wanted
+                    .rewritable_operation()
+                    .is_some_and(|name| trigger.rewritable_operation() == Some(name))
+        })
     };
     let numbers: Vec<Number> = call
         .debugger
@@ -89,7 +90,7 @@ pub fn clear(call: &mut Call) -> Done {
         .filter(|stop| is_there(&stop.trigger))
         .map(|stop| stop.number)
         .collect();
-    match (numbers.is_empty(), addresses) {
+    match (numbers.is_empty(), wanted) {
         (true, Some(_)) => Err(CommandError::unknown("breakpoint at", text, "")),
         (true, None) => list(call),
         (false, _) => remove(call, &numbers),

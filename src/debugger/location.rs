@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::expr::{Expr, ExprError};
-use crate::machine::{Address, Engine, Program, SymbolKind, Value};
+use crate::machine::{Address, Engine, Operation, Program, SymbolKind, Value};
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::source::{FileId, Position, Span};
 
@@ -45,15 +45,19 @@ pub enum LocationError {
 }
 
 impl Location {
-    /// Reads `LINE`, `FILE:LINE`, a label, an operation's name, `*ADDRESS` or `.`.
-    pub fn parse(text: &str, engine: &dyn Engine) -> Result<Self, LocationError> {
+    /// Reads `LINE`, `FILE:LINE`, a label, an operation's name, `*ADDRESS` or `.`. A bare line is one of the file on show: `shown`, or else
+    /// that of the next operation.
+    pub fn parse(text: &str, shown: Option<FileId>, engine: &dyn Engine) -> Result<Self, LocationError> {
         let program = engine.program();
+        let shown = shown.or_else(|| Some(program.position(engine.visible_address(engine.pc()))?.file));
+        let shown =
+            shown.filter(|&file| file != FileId::MAIN).map(|file| program.sources[file].name.as_str());
         let unquoted = text.strip_prefix('@').unwrap_or(text).trim_matches('`');
         let label = [text, unquoted].into_iter().find(|name| program.symbols.get(name).is_some());
         let (file, line) = text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
         match (label, line.parse::<usize>()) {
             _ if text == "." => Ok(Self::at(engine.pc(), program)),
-            (_, Ok(line)) if file.is_none() || label.is_none() => Self::line(file, line, program),
+            (_, Ok(line)) if file.is_none() || label.is_none() => Self::line(file.or(shown), line, program),
             (Some(label), _) => Ok(Self::Label(label.to_owned())),
             _ if text.len() > 1 && text.starts_with('*') => {
                 let address = Expr::parse(&text[1..], program)?.value(engine)?;
@@ -114,9 +118,12 @@ impl Location {
         Ok(Self::of(program.sources.position(first.span), program))
     }
 
-    /// As a command would name it.
-    pub fn as_argument(&self) -> String {
+    /// As a command would name it, whichever file is on show.
+    pub fn as_argument(&self, program: &Program) -> String {
         match self {
+            Self::Line { file: None, line } if program.sources.iter().nth(1).is_some() => {
+                format!("{}:{line}", program.sources[FileId::MAIN].name)
+            }
             Self::Line { file: None, line } => line.to_string(),
             Self::Operation(name) => name.clone(),
             _ => self.to_string(),
@@ -139,18 +146,43 @@ impl Location {
             Self::Address(address) => {
                 [*address].into_iter().filter(|address| address.0 < program.code_space()).collect()
             }
-            Self::Operation(name) => {
-                let uses = program
-                    .listing
-                    .operations()
-                    .iter()
-                    .filter(|operation| operation.mnemonic(&program.sources).eq_ignore_ascii_case(name));
-                uses.map(|operation| operation.address).collect()
-            }
+            Self::Operation(name) => uses(name, program),
         };
         addresses.sort();
         if addresses.is_empty() { Err(LocationError::Empty(self.clone())) } else { Ok(addresses) }
     }
+}
+
+/// Where a program starts out with an operation, by its source or, for a bare word, by its meaning.
+fn uses(name: &str, program: &Program) -> Vec<Address> {
+    // An operation with no operands, such as HERA's `HALT`, may be another one's special case.
+    let own_words = program
+        .architecture
+        .operation(name)
+        .and_then(|doc| program.backend.assemble(&doc.form, program, Address(0)).ok());
+    let is_in_word = |address: Address| {
+        let words = address
+            .index()
+            .checked_sub(program.image.code.start.index())
+            .and_then(|at| program.image.machine_code.get(at..));
+        words.and_then(|words| program.backend.disassemble(words)).is_some_and(|instruction| {
+            instruction.is(name)
+                || matches!(own_words.as_deref(), Some([only]) if only.words == instruction.words)
+        })
+    };
+    if !program.has_source() {
+        return (program.image.code.start.0..program.image.code.end.0)
+            .map(Address)
+            .filter(|&at| is_in_word(at))
+            .collect();
+    }
+    let is_use = |operation: &&Operation| {
+        let written = operation.mnemonic(&program.sources);
+        written.eq_ignore_ascii_case(name)
+            || program.architecture.raw_word.is_some_and(|raw| raw.eq_ignore_ascii_case(written))
+                && is_in_word(operation.address)
+    };
+    program.listing.operations().iter().filter(is_use).map(|operation| operation.address).collect()
 }
 
 /// Each inclusion of the file that a name, or the end of a name, stands for.

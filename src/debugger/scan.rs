@@ -69,6 +69,11 @@ impl Scan {
             .iter()
             .flat_map(|(stop, _)| stop.trigger.addresses())
             .for_each(|&address| wire.add_address(address));
+        wire.operations = stops
+            .iter()
+            .filter_map(|(stop, _)| stop.trigger.rewritable_operation())
+            .map(str::to_owned)
+            .collect();
         let cell = |(stop, _): &(Arc<Stop>, _)| {
             if let Trigger::Read { cell, .. } = stop.trigger { Some(cell) } else { None }
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Location, LocationError, Number};
 use crate::expr::{Expr, ExprError};
-use crate::machine::{Address, Engine, Place, Program};
+use crate::machine::{Address, CodeStore, Engine, Place, Program};
 
 /// A breakpoint or a watch.
 #[derive(Clone)]
@@ -33,6 +33,8 @@ pub enum Trigger {
         location: Location,
         addresses: Arc<[Address]>,
         condition: Option<Expr>,
+        /// Whether the location is an operation that the program can store anywhere, or overwrite.
+        follows_code: bool,
     },
     TurnsTrue(Expr),
     Changes(Expr),
@@ -56,7 +58,13 @@ pub enum StopError {
 
 impl Trigger {
     pub fn at(location: Location, condition: Option<Expr>, program: &Program) -> Result<Self, StopError> {
-        Ok(Self::At { addresses: location.addresses(program)?.into(), location, condition })
+        let follows_code = matches!(location, Location::Operation(_))
+            && program.architecture.code_store == CodeStore::InMemory;
+        let addresses = match location.addresses(program) {
+            Err(LocationError::Empty(_)) if follows_code => Vec::new(),
+            addresses => addresses?,
+        };
+        Ok(Self::At { addresses: addresses.into(), location, condition, follows_code })
     }
 
     pub fn read(text: &str, engine: &dyn Engine) -> Result<Self, StopError> {
@@ -81,9 +89,21 @@ impl Trigger {
     /// Whether it is a breakpoint that stops the machine as it stands.
     pub fn fires_at(&self, engine: &dyn Engine) -> bool {
         let core = engine.core();
-        self.is_at(core.pc)
-            && !core.halted
-            && self.expression().is_none_or(|condition| condition.holds(engine))
+        let is_here = match self.rewritable_operation() {
+            Some(name) => {
+                self.is_at(core.pc) && engine.operation_at(core.pc).is_some()
+                    || engine.instruction_at(core.pc).is_some_and(|next| next.is(name))
+            }
+            None => self.is_at(core.pc),
+        };
+        is_here && !core.halted && self.expression().is_none_or(|condition| condition.holds(engine))
+    }
+
+    pub fn rewritable_operation(&self) -> Option<&str> {
+        match self {
+            Self::At { location: Location::Operation(name), follows_code: true, .. } => Some(name),
+            _ => None,
+        }
     }
 
     pub fn is_at(&self, address: Address) -> bool {

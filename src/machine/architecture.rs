@@ -12,6 +12,8 @@ pub struct Architecture {
     pub word: WordType,
     /// The width of a word of machine code, where there is any.
     pub instruction_bits: Option<u32>,
+    /// The statement that stands for any word of machine code.
+    pub raw_word: Option<&'static str>,
     /// In the order of their numbers.
     pub registers: Vec<RegisterInfo>,
     pub flags: &'static [FlagInfo],

@@ -54,6 +54,10 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    /// Whether its operation has this name.
+    pub fn is(&self, name: &str) -> bool {
+        super::listing::leading_name(&self.text).eq_ignore_ascii_case(name)
+    }
     /// The number of addresses that it takes.
     pub fn size(&self) -> u32 {
         self.words.len().max(1) as u32
@@ -185,6 +189,28 @@ impl<M: Assembles> Running<M> {
         Pause { cause, culprit: observer.culprit() }
     }
 
+    /// Goes a step at a time, since any store may make a word into one of the wire's operations.
+    fn run_to_operation(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
+        const MAX_KNOWN_WORDS: usize = 1 << 16;
+        loop {
+            let pause = self.run_guarded(self.state.core.now + 1, wire);
+            let core = &self.state.core;
+            if wire.known_words.len() > MAX_KNOWN_WORDS {
+                wire.known_words.clear();
+            }
+            let is_wanted = || {
+                self.instruction_at(core.pc)
+                    .is_some_and(|next| wire.operations.iter().any(|name| next.is(name)))
+            };
+            let found =
+                *wire.known_words.entry(self.state.memory.get(core.pc).into()).or_insert_with(is_wanted);
+            let tripped = pause.cause != Cause::Ordinary || pause.culprit.is_some() || wire.is_at(core.pc);
+            if found || tripped || core.halted || core.now >= until {
+                return pause;
+            }
+        }
+    }
+
     fn move_to(&mut self, pc: Address) {
         self.state.core.pc = pc;
         self.state.core.halted = self.machine.fetch(&self.state.memory, pc).is_none();
@@ -252,6 +278,7 @@ impl<M: Assembles> Engine for Running<M> {
             _ if self.state.core.halted || until <= self.state.core.now => {
                 Pause { cause: Cause::Ordinary, culprit: None }
             }
+            Probe::Tripwire(wire) if !wire.operations.is_empty() => self.run_to_operation(until, wire),
             Probe::Tripwire(wire) if wire.watches_effects() => self.run_guarded(until, wire),
             Probe::Tripwire(wire) if wire.has_addresses() => self.run_plain(until, &mut wire.addresses()),
             Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),

@@ -1,6 +1,8 @@
 //! The observer that pauses a run at full speed when something of interest may have happened.
 //! Breakpoints, watches, `finish` and the searches of `why` are all built on it.
 
+use std::collections::HashMap;
+
 use super::{Address, Frame, Observer, Place, Purpose, Register, Value};
 
 /// No machine has code beyond this address.
@@ -19,6 +21,10 @@ pub struct Tripwire {
     read: Vec<Place>,
     /// Trips even on a write that leaves the value as it was.
     on_every_write: bool,
+    /// Pauses when the word in memory that is next is one of these operations, whoever put it there.
+    pub operations: Vec<String>,
+    /// Words lately seen, and whether each is one of `operations`.
+    pub(super) known_words: HashMap<Value, bool>,
     pub on_call: bool,
     /// Trips on a return to this depth or less.
     pub on_return_to: Option<usize>,
@@ -36,6 +42,8 @@ impl Default for Tripwire {
             written: Vec::new(),
             read: Vec::new(),
             on_every_write: false,
+            operations: Vec::new(),
+            known_words: HashMap::new(),
             on_call: false,
             on_return_to: None,
             seen_reads: Vec::new(),
@@ -94,6 +102,10 @@ impl Tripwire {
     /// Whether it looks at what instructions do, and not just at where they are.
     pub(super) fn watches_effects(&self) -> bool {
         !self.written.is_empty() || !self.read.is_empty() || self.on_call || self.on_return_to.is_some()
+    }
+
+    pub(super) fn is_at(&self, address: Address) -> bool {
+        self.addresses().wants_pause(address)
     }
 
     pub(super) fn has_addresses(&self) -> bool {

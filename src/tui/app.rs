@@ -198,6 +198,9 @@ impl<B: Backend> App<B> {
         );
         self.close_popup();
         self.view.output.replies.clear();
+        // Until the panes have caught up with a move, they show where it began.
+        self.session.shown_file =
+            self.view.source.shown_file().filter(|_| !matches!(self.stale, Some(Some(_))));
         let started = Instant::now();
         let mut busy = Busy {
             terminal: &mut self.terminal,

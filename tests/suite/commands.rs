@@ -155,3 +155,16 @@ fn near_misses_are_explained() {
     let lint = Sandbox::with("a.hera", "LABEL(a) BR(a)").transcript("a.hera", &["lint"]);
     assert!(lint.contains("Endless loop"), "{lint}");
 }
+
+#[test]
+fn a_breakpoint_on_an_operation_finds_it_in_bare_words_and_not_where_it_was_overwritten() {
+    let stops_at = |name: &str, text: &str, operation: &str| {
+        let ran = Sandbox::with(name, text)
+            .run(&format!("debug --batch {name} -x 'break {operation}' -x c -x 'p $t'"));
+        ran.out.lines().last().unwrap().to_owned()
+    };
+    assert_eq!(stops_at("a.lcode", "0001 0001 0000", "HALT"), "$t = 2");
+    assert_eq!(stops_at("a.hera", "NOP() OPCODE(0xa123) NOP()", "ADD"), "$t = 1");
+    assert_eq!(stops_at("a.as", "ldc R0 3\nldc R1 2\nstr R1 R0\nprr R0\nprr R0\nhlt", "prr"), "$t = 4");
+    assert_eq!(stops_at("a.as", "ldc R0 3\nldc R1 10\nstr R1 R0\nhlt\nhlt", "prr"), "$t = 3");
+}

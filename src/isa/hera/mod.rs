@@ -102,6 +102,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         about: "The 16-bit Haverford Educational RISC Architecture, version 2.4, by David Wonnacott.",
         word: WordType { bits: 16, signed: false },
         instruction_bits: Some(16),
+        raw_word: Some("OPCODE"),
         registers,
         flags: &FLAGS,
         pc_names: &["pc"],

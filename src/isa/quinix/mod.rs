@@ -43,6 +43,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     about: "The 32-bit virtual machine of Zach Snow's Quinix, with its interrupts, timer and console.",
     word: WordType { bits: 32, signed: false },
     instruction_bits: Some(32),
+    raw_word: Some(".word"),
     registers: RegisterInfo::numbered("r", REGISTERS),
     flags: &[],
     pc_names: &["pc", "ip"],

@@ -37,6 +37,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     about: "The 4-register, 256-word virtual machine of Greg Wilson's book Software Design by Example.",
     word: WordType { bits: 64, signed: true },
     instruction_bits: Some(24),
+    raw_word: Some(".word"),
     registers: RegisterInfo::numbered("R", REGISTERS),
     flags: &[],
     pc_names: &["pc", "ip"],

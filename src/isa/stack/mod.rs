@@ -35,6 +35,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     about: "Hanno Braun's minimal stack language, as in version 1.0.2 of the stack-assembly crate.",
     word: WordType { bits: 32, signed: true },
     instruction_bits: None,
+    raw_word: None,
     registers: Vec::new(),
     flags: &[],
     pc_names: &["pc"],

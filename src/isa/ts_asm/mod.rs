@@ -44,6 +44,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         about: "The 8-bit ARM-like machine that Jude Hunter wrote in TypeScript's type system.",
         word: WordType { bits: 8, signed: false },
         instruction_bits: None,
+        raw_word: None,
         registers,
         flags: &[],
         pc_names: &["pc"],

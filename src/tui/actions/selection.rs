@@ -41,7 +41,7 @@ impl<B: Backend> App<B> {
             (KeyAction::Remove, ..) => match (selection.stop, selection.display, &selection.code) {
                 (Some(number), ..) => Run(format!("delete {number}")),
                 (_, Some(number), _) => Run(format!("undisplay {number}")),
-                (_, _, Some(location)) => Run(format!("clear {}", location.as_argument())),
+                (_, _, Some(location)) => Run(format!("clear {}", location.as_argument(debugger.program()))),
                 _ => return,
             },
             (KeyAction::Breakpoint, _, Some(location)) => Run(self.toggle_breakpoint(location)),
@@ -53,13 +53,14 @@ impl<B: Backend> App<B> {
                     Run(self.toggle_breakpoint(&Location::at(debugger.engine().pc(), debugger.program())))
                 }
             },
-            (KeyAction::ConditionalBreakpoint, _, Some(location)) => {
-                Ask(Prompt::for_command(format!("break {} if ", location.as_argument()), ""))
-            }
+            (KeyAction::ConditionalBreakpoint, _, Some(location)) => Ask(Prompt::for_command(
+                format!("break {} if ", location.as_argument(debugger.program())),
+                "",
+            )),
             (KeyAction::ConditionalBreakpoint, ..) => Ask(Prompt::for_command("break if ", "")),
             (KeyAction::Choose, _, Some(location)) => Run(match selection.call {
                 Some((level, _)) => format!("reverse-finish {}", level + 1),
-                None => format!("until {}", location.as_argument()),
+                None => format!("until {}", location.as_argument(debugger.program())),
             }),
             _ => return,
         };
@@ -70,8 +71,9 @@ impl<B: Backend> App<B> {
     }
 
     fn toggle_breakpoint(&self, location: &Location) -> String {
-        let (debugger, argument) = (&self.session.debugger, location.as_argument());
-        let addresses = Location::parse(&argument, debugger.engine())
+        let debugger = &self.session.debugger;
+        let argument = location.as_argument(debugger.program());
+        let addresses = Location::parse(&argument, None, debugger.engine())
             .and_then(|location| location.addresses(debugger.program()))
             .unwrap_or_default();
         let exists = debugger

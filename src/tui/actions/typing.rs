@@ -61,7 +61,7 @@ impl<B: Backend> App<B> {
 /// Shows an address in memory, or a line or a label in the source.
 fn go_to(text: &str, view: &mut View, scene: &Scene) -> Result<(), CommandError> {
     let (engine, program) = (scene.engine, scene.program());
-    let in_code = || Location::parse(text, engine)?.addresses(program);
+    let in_code = || Location::parse(text, view.source.shown_file(), engine)?.addresses(program);
     let in_memory = || {
         let address = Expr::parse(text, program)?.value(engine)?;
         u32::try_from(address)

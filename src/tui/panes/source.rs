@@ -60,6 +60,10 @@ impl SourcePane {
         Ok(())
     }
 
+    pub fn shown_file(&self) -> Option<FileId> {
+        if let Some(Cursor::Line(position)) = self.cursor { Some(position.file) } else { None }
+    }
+
     fn file(&self, scene: &Scene) -> Result<FileId, CommandError> {
         match self.cursor {
             Some(Cursor::Line(position)) => Ok(position.file),
