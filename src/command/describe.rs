@@ -193,12 +193,14 @@ pub fn call_stack(engine: &dyn Engine) -> Vec<Line> {
     if frames.len() <= 2 * FRAMES_AT_EACH_END + 1 {
         return (0..frames.len()).map(row).collect();
     }
+    // Where the outermost calls have been forgotten, the oldest that are known would pass for them.
+    let outer = if frames.len() == engine.depth() { FRAMES_AT_EACH_END } else { 0 };
     let gap =
-        Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - 2 * FRAMES_AT_EACH_END)));
+        Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - FRAMES_AT_EACH_END - outer)));
     (0..FRAMES_AT_EACH_END)
         .map(row)
         .chain([gap])
-        .chain((frames.len() - FRAMES_AT_EACH_END..frames.len()).map(row))
+        .chain((frames.len() - outer..frames.len()).map(row))
         .collect()
 }
 

@@ -1,5 +1,6 @@
 //! The map between code addresses and source operations.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -36,6 +37,8 @@ pub struct Listing {
     interior: Vec<bool>,
     /// Indices of `operations` in the order of the text.
     text_order: OnceLock<Vec<u32>>,
+    /// Every word in the operations' text.
+    words: OnceLock<HashSet<String>>,
 }
 
 impl Listing {
@@ -68,6 +71,16 @@ impl Listing {
     pub fn at(&self, address: Address) -> Option<&Operation> {
         let after = self.operations.partition_point(|operation| operation.address <= address);
         self.operations[..after].last().filter(|operation| address.0 - operation.address.0 < operation.size)
+    }
+
+    /// Whether any operation has this name among its operands.
+    pub fn mentions(&self, name: &str, sources: &Sources) -> bool {
+        let words = |operation: &Operation| {
+            sources.text(operation.span).split(|c: char| c.is_whitespace() || "(),@`".contains(c))
+        };
+        self.words
+            .get_or_init(|| self.operations.iter().flat_map(words).map(str::to_owned).collect())
+            .contains(name)
     }
 
     /// The operations that start in a span, in the order of the text.

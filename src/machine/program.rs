@@ -120,11 +120,17 @@ impl Program {
         }
     }
 
-    /// The label of a routine, or its address.
+    /// The label of a routine, or its address. The label that ends the routine above may stand there too,
+    /// so of several, one that looks like an ending loses, and then one that no operation names.
     pub fn routine_name(&self, address: Address) -> String {
-        self.symbols
-            .label_at(SymbolKind::Code, address)
-            .map_or_else(|| self.address_text(address), str::to_owned)
+        const MOST_LABELS: usize = 8;
+        let labels: Vec<&str> = self.symbols.labels_at(SymbolKind::Code, address).take(MOST_LABELS).collect();
+        let is_local =
+            |label: &str| label.contains('$') || label.ends_with("_end") || label.ends_with("_done");
+        let rank = |label: &&str| {
+            (is_local(label), labels.len() > 1 && !self.listing.mentions(label, &self.sources))
+        };
+        labels.iter().copied().min_by_key(rank).map_or_else(|| self.address_text(address), str::to_owned)
     }
 
     /// Small addresses read best in decimal, and large ones in hexadecimal.

@@ -59,20 +59,29 @@ impl Symbols {
     /// The last label at or before an address, and the distance from it. Of several labels on one
     /// address, the first defined.
     pub fn label_before(&self, kind: SymbolKind, address: Address) -> Option<(&Symbol, u32)> {
+        let symbol = &self.in_order[*self.at_or_before(kind, address).last()?];
+        (symbol.kind == kind).then(|| (symbol, address.0 - symbol.value as u32))
+    }
+
+    /// Every label on an address, in the order of their definitions.
+    pub fn labels_at(&self, kind: SymbolKind, address: Address) -> impl Iterator<Item = &str> {
+        let symbols = self.at_or_before(kind, address).iter().rev().map(|&index| &self.in_order[index]);
+        symbols
+            .take_while(move |symbol| (symbol.kind, symbol.value) == (kind, address.0.into()))
+            .map(|symbol| symbol.name.as_str())
+    }
+
+    fn at_or_before(&self, kind: SymbolKind, address: Address) -> &[usize] {
         let key = |&index: &usize| (self.in_order[index].kind, self.in_order[index].value);
         let order = self.by_value.get_or_init(|| {
             let mut order: Vec<usize> = (0..self.in_order.len()).rev().collect();
             order.sort_by_key(key);
             order
         });
-        let after = order.partition_point(|index| key(index) <= (kind, address.0.into()));
-        let symbol = &self.in_order[*order[..after].last()?];
-        (symbol.kind == kind).then(|| (symbol, address.0 - symbol.value as u32))
+        &order[..order.partition_point(|index| key(index) <= (kind, address.0.into()))]
     }
 
     pub fn label_at(&self, kind: SymbolKind, address: Address) -> Option<&str> {
-        self.label_before(kind, address)
-            .filter(|(_, offset)| *offset == 0)
-            .map(|(symbol, _)| symbol.name.as_str())
+        self.labels_at(kind, address).next()
     }
 }

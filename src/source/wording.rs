@@ -71,6 +71,12 @@ pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
     }
     let folded = name.to_lowercase();
     let tolerance = (name.len() / 3).clamp(usize::from(name.len() > 1), 3);
+    let known: Vec<&str> = known.into_iter().collect();
+    if let Some(qualified) =
+        known.iter().find(|other| other.rsplit_once("::").is_some_and(|(_, last)| last == name))
+    {
+        return Some(format!("did you mean `{qualified}`?"));
+    }
     let (distance, nearest) = known
         .into_iter()
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= tolerance)
@@ -114,6 +120,7 @@ mod tests {
     #[test]
     fn only_near_misses_are_suggested() {
         assert_eq!(did_you_mean("lopo", ["done", "loop"]).unwrap(), "did you mean `loop`?");
+        assert_eq!(did_you_mean("main", ["mail", "global::main"]).unwrap(), "did you mean `global::main`?");
         assert_eq!(did_you_mean("banana", ["done", "loop"]), None);
     }
 }

@@ -1,5 +1,5 @@
 use super::{ISA, encoding};
-use crate::testing::{Dice, findings, load, run};
+use crate::testing::{Dice, after, findings, load, run, says};
 
 pub fn random_program(dice: &mut Dice) -> String {
     let operation = |dice: &mut Dice| {
@@ -136,4 +136,10 @@ fn an_unwritten_value_is_followed_through_copies_and_the_library() {
 fn reading_past_the_end_of_an_array_is_found() {
     let text = "DLABEL(a) INTEGER(1) INTEGER(2) CBON() SET(R1, a)\nLABEL(next) LOAD(R2, 0, R1) INC(R1, 1) FLAGS(R2)\nBNZ(next)";
     assert_eq!(findings(&ISA, text), [("unwritten-read", 3)]);
+}
+
+#[test]
+fn a_backtrace_passes_off_no_call_as_the_outermost_once_that_is_forgotten() {
+    let mut session = after(load(&ISA, "LABEL(above) LABEL(f) CALL(R12, f)"), &["seek 600000"]);
+    assert!(says(&mut session, "backtrace").ends_with("#9 f, called from line 1\n... 199,990 more\n"));
 }
