@@ -12,42 +12,44 @@ use crate::homework::grading::Spec;
 use crate::homework::{Toolbox, recording};
 use crate::isa::{self, Form, Request};
 use crate::machine::Options;
-use crate::shell::{self, Progress};
+use crate::shell::{self, Progress, Turn};
 use crate::source::Archive;
-use crate::timeline::Settings;
+use crate::timeline::{Settings, Supervisor};
 use crate::tui;
 
-pub fn debug(args: DebugArgs, common: &Common) -> CliResult {
-    let (path, machine) = (&args.program.file, &args.program.machine);
+pub fn debug(args: &DebugArgs, common: &Common) -> CliResult {
+    let mut progress = Progress::new();
+    let (debugger, toolbox) = progress.supervise(|supervisor| open(args, supervisor))?;
+    let input = debugger.setup().launch.preparation.input.as_deref();
+    files::tell_of_unread_input(debugger.program(), input, common);
+    start(debugger, toolbox, &args.session, common, progress)
+}
+
+/// Loads a program or a recording.
+pub fn open(args: &DebugArgs, supervisor: &mut dyn Supervisor) -> Result<(Debugger, Toolbox), CliError> {
+    let (path, machine, settings) = (&args.program.file, &args.program.machine, settings(&args.session));
     let (file, mut preparation) = (NamedFile::read(path)?, files::preparation(&args.start, machine)?);
     if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
         let case = Spec::read(spec)?.case(name)?.preparation.clone();
         let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
         preparation = Preparation { assignments, input: preparation.input.or(case.input), ..case };
     }
-    let commands = commands(&args.session)?;
-    let settings = settings(&args.session);
-    let fixed_source = if file.is_recording() {
-        Some("a recording")
-    } else {
-        files::is_stdin(path).then_some("standard input")
-    };
-    let debugger = if file.is_recording() {
+    if file.is_recording() {
         if !preparation.assignments.is_empty() || preparation.input.is_some() || !machine.words().is_empty() {
             return Err(CliError::OptionsForRecording);
         }
-        let opened =
-            Progress::new()?.supervise(|supervisor| recording::open(&file.bytes, settings, supervisor));
-        opened.map_err(|cause| CliError::Recording { path: file.path.to_owned(), cause })?
-    } else {
-        let program = file.load(machine, Form::Source, &machine.options())?;
-        files::tell_of_unread_input(&program, preparation.input.as_deref(), common);
-        Debugger::new(Launch::new(program, preparation)?, settings)
-    };
-    start(debugger, Toolbox { fixed_source }, &commands, &args.session, common)
+        let debugger = recording::open(&file.bytes, settings, supervisor)
+            .map_err(|cause| CliError::Recording { path: file.path.to_owned(), cause })?;
+        return Ok((debugger, Toolbox { fixed_source: Some("a recording") }));
+    }
+    let launch = Launch::new(file.load(machine, Form::Source, &machine.options())?, preparation)?;
+    Ok((
+        Debugger::new(launch, settings),
+        Toolbox { fixed_source: files::is_stdin(path).then_some("standard input") },
+    ))
 }
 
-pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> CliResult {
+pub fn demo(DemoArgs { isa, session }: &DemoArgs, common: &Common) -> CliResult {
     let (path, bytes) = (Path::new(isa.demo.name), isa.demo.text.as_bytes().into());
     let program = isa::load(Request {
         path,
@@ -57,8 +59,8 @@ pub fn demo(DemoArgs { isa, session }: DemoArgs, common: &Common) -> CliResult {
         options: &Options::default(),
         files: &Archive::default(),
     })?;
-    let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(&session));
-    start(debugger, Toolbox { fixed_source: Some("stepback itself") }, &commands(&session)?, &session, common)
+    let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(session));
+    start(debugger, Toolbox { fixed_source: Some("stepback itself") }, session, common, Progress::new())
 }
 
 fn settings(args: &SessionArgs) -> Settings {
@@ -86,11 +88,11 @@ fn commands(args: &SessionArgs) -> Result<Vec<String>, CliError> {
 fn start(
     debugger: Debugger,
     toolbox: Toolbox,
-    commands: &[String],
     args: &SessionArgs,
     common: &Common,
+    mut progress: Progress,
 ) -> CliResult {
-    let watches_files = toolbox.fixed_source.is_none();
+    let (watches_files, commands) = (toolbox.fixed_source.is_none(), commands(args)?);
     let mut session = Session::new(debugger, Box::new(toolbox));
     // When the program itself came from standard input, keys still come from the terminal.
     let can_draw = (io::stdin().is_terminal()
@@ -98,16 +100,14 @@ fn start(
         && io::stdout().is_terminal()
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     if can_draw && !args.batch && !args.plain {
-        return Ok(tui::run(session, commands, watches_files).map(|()| Exit::Success)?);
+        return Ok(tui::run(session, &commands, watches_files).map(|()| Exit::Success)?);
     }
     files::tell_warnings(session.debugger.program(), common);
-    let mut progress = Progress::new()?;
-    if args.batch {
-        return Ok(if shell::run_batch(&mut session, commands, &mut progress)? {
-            Exit::Success
-        } else {
-            Exit::Errors
-        });
-    }
-    Ok(shell::run(&mut session, commands, &mut progress).map(|()| Exit::Success)?)
+    progress.catch_interrupts()?;
+    let run = if args.batch { shell::run_batch } else { shell::run };
+    Ok(match run(&mut session, &commands, &mut progress)? {
+        Turn::Succeeded | Turn::Quit => Exit::Success,
+        Turn::Failed => Exit::Errors,
+        Turn::Interrupted => Exit::Interrupted,
+    })
 }

@@ -26,6 +26,8 @@ enum Exit {
     Usage = 2,
     Fault = 3,
     Unfinished = 4,
+    /// As a shell reports a death by Ctrl-C.
+    Interrupted = 130,
 }
 
 type CliResult = Result<Exit, CliError>;
@@ -44,8 +46,8 @@ pub fn main() -> ExitCode {
     let Cli { subcommand, common } = Cli::from_environment();
     common.color_choice().write_global();
     let outcome = match subcommand {
-        Subcommand::Debug(args) => debug::debug(args, &common),
-        Subcommand::Demo(args) => debug::demo(args, &common),
+        Subcommand::Debug(args) => debug::debug(&args, &common),
+        Subcommand::Demo(args) => debug::demo(&args, &common),
         Subcommand::Run(args) => run::run(&args, &common),
         Subcommand::Check(args) => check::check(&args, &common),
         Subcommand::Assemble(args) => translate::assemble(&args, &common),

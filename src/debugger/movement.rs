@@ -178,8 +178,13 @@ fn forward(
     supervisor: &mut dyn Supervisor,
 ) -> Arrival {
     let from = timeline.now();
-    if scan.has_watches() {
-        let _ = back_to_boundary(timeline, &mut Unattended);
+    if scan.has_watches() && !timeline.engine().at_boundary() {
+        // Watches compare with the last boundary, and a thin history may take long to get there.
+        let anchor = timeline.anchor();
+        if back_to_boundary(timeline, supervisor).is_err() {
+            timeline.return_to(anchor);
+            return Arrival::Interrupted;
+        }
     }
     scan.begin(timeline.engine());
     while let Ok(Some(_)) = scan.next(timeline, from, &mut Unattended) {}

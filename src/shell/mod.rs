@@ -3,7 +3,9 @@
 mod editor;
 pub mod history;
 mod progress;
+pub mod signals;
 
+use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 
@@ -16,11 +18,12 @@ use rustyline::{CompletionType, Config, Editor};
 use crate::command::{CommandError, Line, Reply, Session, Tone, describe};
 use crate::timeline::InputPiece;
 
-/// What came of a command.
+/// What came of a command, or of a whole script.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Turn {
+pub enum Turn {
     Succeeded,
     Failed,
+    Interrupted,
     Quit,
 }
 
@@ -34,23 +37,28 @@ fn show(result: Result<Reply, CommandError>) -> io::Result<Turn> {
     }
 }
 
-/// Runs commands and prints their replies. Returns whether all succeeded.
-pub fn run_batch(session: &mut Session, commands: &[String], progress: &mut Progress) -> io::Result<bool> {
-    let mut all_succeeded = true;
+/// Runs commands and prints their replies. After Ctrl-C no more are run, since they would act at the wrong moment.
+pub fn run_batch(session: &mut Session, commands: &[String], progress: &mut Progress) -> io::Result<Turn> {
+    let mut worst = Turn::Succeeded;
     for command in commands {
+        if progress.is_interrupted() {
+            break;
+        }
         match show(progress.supervise(|supervisor| session.execute(command, supervisor)))? {
-            Turn::Succeeded => {}
-            Turn::Failed => all_succeeded = false,
+            Turn::Failed => worst = Turn::Failed,
             Turn::Quit => break,
+            _ => {}
         }
     }
-    Ok(all_succeeded)
+    Ok(if progress.is_interrupted() { Turn::Interrupted } else { worst })
 }
 
 /// Runs `commands`, then those that the user types.
-pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) -> io::Result<()> {
+pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) -> io::Result<Turn> {
     let is_interactive = io::stdin().is_terminal();
-    let config = Config::builder().completion_type(CompletionType::List).build();
+    signals::guard_terminal()?;
+    // Without bracketed paste, pasted lines arrive one by one, as if they were typed.
+    let config = Config::builder().completion_type(CompletionType::List).bracketed_paste(false).build();
     let history = if is_interactive { history::load() } else { FileHistory::new() };
     let mut editor = Editor::with_history(config, history).map_err(io::Error::other)?;
     let mut greeting = Reply::default();
@@ -62,15 +70,28 @@ pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) 
     }));
     greeting.push(describe::position(session.debugger.engine()));
     show(Ok(greeting))?;
-    let (mut scripted, mut declined_input) = (commands.iter(), false);
+    let (mut scripted, mut pasted, mut declined_input) = (commands.iter(), VecDeque::new(), false);
     loop {
-        editor.set_helper(Some(Completer(Arc::clone(session.debugger.setup()))));
+        if progress.is_interrupted() {
+            if !is_interactive {
+                return Ok(Turn::Interrupted);
+            }
+            (scripted, pasted) = Default::default();
+        }
         let asks_for_input =
             session.wants_input() && !declined_input && scripted.len() == 0 && is_interactive;
-        let line = match scripted.next() {
-            Some(command) => Ok(command.clone()),
-            None => editor.readline(if asks_for_input { "input (Ctrl-D ends it)> " } else { "(stepback) " }),
+        editor.set_helper((!asks_for_input).then(|| Completer(Arc::clone(session.debugger.setup()))));
+        let prompt = if asks_for_input { "input (Ctrl-D ends it)> " } else { "(stepback) " };
+        let line = match scripted.next().cloned().or_else(|| pasted.pop_front()) {
+            Some(line) => Ok(line),
+            None => editor.readline(prompt).map(|text| {
+                pasted.extend(text.lines().map(str::to_owned));
+                pasted.pop_front().unwrap_or_default()
+            }),
         };
+        if is_interactive {
+            progress.forget_interrupt();
+        }
         declined_input = matches!(line, Err(ReadlineError::Interrupted));
         let result = match line {
             Ok(text) if asks_for_input => {
@@ -86,14 +107,14 @@ pub fn run(session: &mut Session, commands: &[String], progress: &mut Progress) 
                 progress.supervise(|supervisor| session.execute(&command, supervisor))
             }
             Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => return Ok(()),
+            Err(ReadlineError::Eof) => return Ok(Turn::Quit),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 Err(CommandError::argument("that line", "UTF-8 text"))
             }
             Err(error) => return Err(io::Error::other(error)),
         };
         if show(result)? == Turn::Quit {
-            return Ok(());
+            return Ok(Turn::Quit);
         }
     }
 }

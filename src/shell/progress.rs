@@ -22,15 +22,25 @@ pub struct Progress {
 }
 
 impl Progress {
+    pub fn new() -> Self {
+        Self { interrupted: Arc::default(), next_update: Instant::now(), spinner: None }
+    }
+
     /// Takes over Ctrl-C for the rest of the process.
-    pub fn new() -> std::io::Result<Self> {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
-        Ok(Self { interrupted, next_update: Instant::now(), spinner: None })
+    pub fn catch_interrupts(&self) -> std::io::Result<()> {
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&self.interrupted)).map(drop)
+    }
+
+    /// Whether Ctrl-C has been pressed. Until that is forgotten, all long work is interrupted.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    pub fn forget_interrupt(&self) {
+        self.interrupted.store(false, Ordering::Relaxed);
     }
 
     pub fn supervise<T>(&mut self, work: impl FnOnce(&mut dyn Supervisor) -> T) -> T {
-        self.interrupted.store(false, Ordering::Relaxed);
         self.next_update = Instant::now() + QUIET_START;
         let result = work(self);
         self.spinner.take().inspect(ProgressBar::finish_and_clear);
@@ -46,6 +56,6 @@ impl Supervisor for Progress {
             spinner.set_message(format!("{} (Ctrl-C interrupts)", describe::progress(engine.now(), end)));
             spinner.tick();
         }
-        if self.interrupted.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) }
+        if self.is_interrupted() { Err(Interrupted) } else { Ok(()) }
     }
 }

@@ -63,7 +63,7 @@ impl<B: Backend> App<B> {
             (session.debugger.program(), Baseline::of(&session.debugger, std::iter::empty()));
         let mut view = View::new(program, colours);
         view.output.replies = load_warnings(program);
-        let inbox = Inbox { receiver, held: Default::default(), current: None };
+        let inbox = Inbox { receiver, held: Default::default(), current: None, interrupted: false };
         let (facts, last_search) = Default::default();
         let (history, next_beat, stale) = (history::load(), Instant::now(), Some(Some(baseline)));
         Self {
@@ -85,13 +85,22 @@ impl<B: Backend> App<B> {
     }
 
     pub fn run_script(&mut self, commands: &[String]) {
+        self.in_turn(commands, |app, command| app.run_command(command));
+    }
+
+    /// Acts on lines until one is interrupted. The errors of earlier ones stay in view.
+    pub fn in_turn<T>(
+        &mut self,
+        lines: impl IntoIterator<Item = T>,
+        mut act: impl FnMut(&mut Self, T) -> bool,
+    ) {
         let mut failures = Vec::new();
-        for command in commands {
-            if self.leave.is_none()
-                && self.inbox.held.front() != Some(&Message::Terminate)
-                && !self.run_command(command)
-            {
+        for line in lines {
+            if !act(self, line) {
                 failures.extend(self.view.output.replies.drain(..).take(1));
+            }
+            if self.leave.is_some() || self.inbox.interrupted {
+                break;
             }
         }
         self.view.output.replies.splice(0..0, failures);
@@ -201,6 +210,7 @@ impl<B: Backend> App<B> {
         // Until the panes have caught up with a move, they show where it began.
         self.session.shown_file =
             self.view.source.shown_file().filter(|_| !matches!(self.stale, Some(Some(_))));
+        self.inbox.interrupted = false;
         let started = Instant::now();
         let mut busy = Busy {
             terminal: &mut self.terminal,

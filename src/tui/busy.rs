@@ -36,6 +36,8 @@ pub struct Inbox {
     pub held: VecDeque<Message>,
     /// The message being acted on.
     pub current: Option<Message>,
+    /// Whether the last command was cut short, so that those queued behind it must not run.
+    pub interrupted: bool,
 }
 
 impl Inbox {
@@ -55,6 +57,7 @@ impl Inbox {
                 || action == Some(KeyAction::Quit) && !is_typing;
             if leaves || action == Some(KeyAction::Cancel) {
                 self.held = leaves.then_some(message).into_iter().collect();
+                self.interrupted = true;
                 return Err(Interrupted);
             }
             self.held.push_back(message);

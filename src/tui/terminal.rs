@@ -1,6 +1,6 @@
 //! Takes over the terminal, and gives it back however the program ends.
 
-use std::io::{self, BufWriter, Stdout};
+use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::Sender;
 use std::thread;
 
@@ -19,7 +19,23 @@ use super::Message;
 /// Large enough for a whole frame, which then reaches the terminal in one piece.
 const FRAME_BYTES: usize = 1 << 17;
 
-type RealTerminal = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
+type RealTerminal = Terminal<CrosstermBackend<BufWriter<Forgiving>>>;
+
+/// Standard output, with no complaint once the terminal has been closed. That arrives as a message
+/// anyway, and ratatui would panic in its attempt to print the error.
+pub struct Forgiving;
+
+impl Write for Forgiving {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _ = io::stdout().write_all(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let _ = io::stdout().flush();
+        Ok(())
+    }
+}
 
 /// The terminal in raw mode, until this is dropped.
 pub struct Screen;
@@ -47,7 +63,7 @@ impl Screen {
         execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
         // Old Windows consoles lack this, and pasting then arrives as keys.
         let _ = execute!(io::stdout(), EnableBracketedPaste);
-        Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, io::stdout())))
+        Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(FRAME_BYTES, Forgiving)))
     }
 
     /// Hands the terminal to the shell, and returns when the shell hands it back.

@@ -1,11 +1,12 @@
 //! The full screen and the shell, in a pseudo-terminal.
 
+use std::io::{BufReader, Read};
 use std::process::Command;
 
 use portable_pty::PtySize;
 
 use crate::pty::Pty;
-use crate::sandbox::Sandbox;
+use crate::sandbox::{STEPBACK, Sandbox};
 
 const LEFT: &str = "\x1b[D";
 const RIGHT: &str = "\x1b[C";
@@ -150,4 +151,44 @@ fn the_shell_completes_remembers_asks_for_input_and_is_interruptible() {
     terminal.press("\r", "Ctrl-C interrupts");
     terminal.press("\x03", "The history is intact");
     terminal.press("seek 7\r", "t=7  line 1");
+}
+
+#[test]
+fn ctrl_c_ends_a_batch() {
+    let sandbox = Sandbox::with("a.hera", ENDLESS);
+    let mut terminal =
+        Pty::open(&sandbox, &["--batch", "a.hera", "-x", "c", "-x", "save a"], "Ctrl-C interrupts");
+    terminal.press("\x03", "The history is intact");
+    assert_eq!(
+        (terminal.child.wait().unwrap().exit_code(), sandbox.path("a.stepback").exists()),
+        (130, false)
+    );
+}
+
+#[test]
+fn a_signal_gives_the_shells_terminal_its_echo_back() {
+    let sandbox = Sandbox::with("a.hera", ENDLESS);
+    let mut terminal = Pty::open(&sandbox, &["--plain", "a.hera"], "(stepback)");
+    assert!(!terminal.line_settings().contains("ICANON"));
+    terminal.signal("TERM");
+    terminal.child.wait().unwrap();
+    assert!(terminal.line_settings().contains("ICANON"));
+}
+
+#[test]
+fn closing_the_terminal_is_no_crash() {
+    let sandbox = Sandbox::with("a.hera", ENDLESS);
+    let pair = portable_pty::native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut command = portable_pty::CommandBuilder::new(STEPBACK);
+    command.arg(sandbox.path("a.hera"));
+    command.env("TERM", "xterm");
+    command.env("XDG_STATE_HOME", sandbox.path(""));
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    let (mut screen, mut seen) =
+        (BufReader::new(pair.master.try_clone_reader().unwrap()).bytes(), Vec::new());
+    while !seen.ends_with(b"quit") {
+        seen.push(screen.next().unwrap().unwrap());
+    }
+    drop((screen, pair));
+    assert_ne!(child.wait().unwrap().exit_code(), 101);
 }

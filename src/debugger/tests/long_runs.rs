@@ -71,3 +71,14 @@ fn going_back_through_more_hits_than_are_kept_counts_them_all() {
     says(&mut session, "back 300000", u32::MAX);
     assert_eq!(session.debugger.now().0, END - 300_000);
 }
+
+#[test]
+fn the_replay_that_a_watch_needs_part_way_through_an_operation_can_be_interrupted() {
+    let program = testing::load(isa::ALL[0], "LABEL(a) SET(R1, 5) INC(R2, 1) BRR(a)");
+    let mut session = testing::session(program, None, Settings { budget_bytes: 0, ..Settings::default() });
+    for command in ["seek 4000001", "watch R1"] {
+        says(&mut session, command, u32::MAX);
+    }
+    assert!(says(&mut session, "next", 2).contains("Interrupted"));
+    assert_eq!(session.debugger.now().0, 4_000_001);
+}
