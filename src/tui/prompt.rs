@@ -49,6 +49,10 @@ impl Prompt {
         }
     }
 
+    pub fn for_any_command() -> Self {
+        Self::new(PromptKind::Command(String::new()), ":", "")
+    }
+
     /// Asks for the rest of a command.
     pub fn for_command(start: impl Into<String>, default: impl Into<String>) -> Self {
         let start = start.into();

@@ -192,3 +192,16 @@ fn closing_the_terminal_is_no_crash() {
     drop((screen, pair));
     assert_ne!(child.wait().unwrap().exit_code(), 101);
 }
+
+#[test]
+fn pasted_lines_stay_lines() {
+    let program = "CALL(R12, getint) MOVE(R2, R1) CALL(R12, getint) print_regs(R1, R2) HALT()\n#include <Tiger-stdlib-reg.hera>";
+    let sandbox = Sandbox::with("a.hera", program);
+    let mut screen = Pty::open(&sandbox, &["a.hera"], "t=0 of 0");
+    screen.press("\x1b[200~R5 = 77\rcontinue\r\x1b[201~", "waiting for input");
+    screen.press("\x1b[200~12\r34\r\x1b[201~", "R2 = 0x000c = 12");
+    screen.press("pR1 + R5\r", "= 111");
+    let mut shell = Pty::open(&sandbox, &["--plain", "a.hera"], "(stepback)");
+    shell.press("R5 = 77\rcontinue\r12\r34\rprint R1 + R5\r", "= 111");
+    shell.press("\x1b[200~R6 = 3\rprint R6 * R2\r\x1b[201~\r", "= 36");
+}

@@ -29,7 +29,7 @@ impl<B: Backend> App<B> {
             Event::Key(key) if self.view.prompt.is_some() => self.type_key(key),
             Event::Key(key) => keys::action(key).into_iter().for_each(|action| self.act(action)),
             Event::Mouse(mouse) if self.view.prompt.is_none() => self.use_mouse(mouse),
-            Event::Paste(text) => self.view.prompt.iter_mut().for_each(|prompt| prompt.paste(&text)),
+            Event::Paste(text) => self.paste(&text),
             _ => {}
         }
     }
@@ -39,8 +39,9 @@ impl<B: Backend> App<B> {
         work(&mut self.view, &Scene::of(&self.session.debugger, &self.facts))
     }
 
-    fn complain(&mut self, result: Result<(), CommandError>) {
+    fn complain(&mut self, result: Result<(), CommandError>) -> bool {
         self.view.output.replies = result.err().map(|error| error.reply().lines).unwrap_or_default();
+        self.view.output.replies.is_empty()
     }
 
     fn act(&mut self, action: KeyAction) {
@@ -96,9 +97,7 @@ impl<B: Backend> App<B> {
                     "",
                 ))
             }
-            KeyAction::Prompt => {
-                self.view.prompt = Some(Prompt::new(PromptKind::Command(String::new()), ":", ""))
-            }
+            KeyAction::Prompt => self.view.prompt = Some(Prompt::for_any_command()),
             KeyAction::Evaluate => self.view.prompt = Some(Prompt::for_command("print ", "")),
             KeyAction::LastAnswer => self.view.popup = self.last_answer.take(),
             KeyAction::Help => self.view.popup = Some(Popup::help(self.view.areas.frame.width)),

@@ -13,35 +13,17 @@ use crate::timeline::InputPiece;
 use crate::tui::app::{App, Leave};
 use crate::tui::keys::{self, KeyAction};
 use crate::tui::layout::PaneId;
-use crate::tui::prompt::PromptKind;
+use crate::tui::prompt::{Prompt, PromptKind};
 use crate::tui::scene::Scene;
 use crate::tui::view::View;
 
 impl<B: Backend> App<B> {
     pub(super) fn type_key(&mut self, key: KeyEvent) {
         let Some(mut prompt) = self.view.prompt.take() else { return };
-        let text = prompt.text().to_owned();
-        match (keys::code(key), prompt.kind.clone()) {
+        match (keys::code(key), &prompt.kind) {
             _ if keys::action(key) == Some(KeyAction::Cancel) => {}
-            (KeyCode::Enter, PromptKind::ProgramInput) => self.answer(InputPiece::Text(text + "\n")),
-            (keys::CTRL_D, PromptKind::ProgramInput) => self.answer(InputPiece::End),
-            (KeyCode::Enter, _) if text.trim().is_empty() => {}
-            (KeyCode::Enter, PromptKind::Command(start)) => {
-                let is_bare_why =
-                    start == "why " && Expr::parse(&text, self.session.debugger.program()).is_ok();
-                let command = if is_bare_why { format!("{start}{text} {WHY_DEPTH}") } else { start + &text };
-                history::remember(&mut self.history, &command);
-                self.run_command(&command);
-            }
-            (KeyCode::Enter, PromptKind::Search) => {
-                let found = self.with_scene(|view, scene| view.source.search(&text, scene));
-                (self.last_search, self.view.focus) = (text, PaneId::Source);
-                self.complain(found);
-            }
-            (KeyCode::Enter, PromptKind::GoTo) => {
-                let found = self.with_scene(|view, scene| go_to(text.trim(), view, scene));
-                self.complain(found);
-            }
+            (KeyCode::Enter, _) => drop(self.enter(prompt)),
+            (keys::CTRL_D, PromptKind::ProgramInput) => drop(self.answer(InputPiece::End)),
             _ => {
                 self.leave = (keys::action(key) == Some(KeyAction::Suspend)).then_some(Leave::Suspend);
                 prompt.edit(key, &self.history, self.session.debugger.setup());
@@ -50,11 +32,62 @@ impl<B: Backend> App<B> {
         }
     }
 
-    fn answer(&mut self, piece: InputPiece) {
+    /// Takes pasted lines as if they were typed. When the prompt that was open is gone, the rest are more
+    /// input if that is what it asked for, and else commands.
+    pub(super) fn paste(&mut self, text: &str) {
+        let is_input =
+            self.view.prompt.as_ref().is_some_and(|prompt| prompt.kind == PromptKind::ProgramInput);
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        // Input goes in one piece, so that the program does not run between its lines.
+        let (lines, rest) = text.rsplit_once('\n').map_or((Vec::new(), &text[..]), |(whole, rest)| {
+            (if is_input { vec![whole] } else { whole.split('\n').collect() }, rest)
+        });
+        self.in_turn(lines, |app, line| {
+            let mut prompt = app.view.prompt.take().unwrap_or_else(Prompt::for_any_command);
+            if prompt.kind == PromptKind::ProgramInput {
+                return app.answer(InputPiece::Text(format!("{}{line}\n", prompt.text())));
+            }
+            prompt.paste(line);
+            app.enter(prompt)
+        });
+        if !rest.is_empty() {
+            let reopened =
+                || if is_input { Prompt::for_command("input ", "") } else { Prompt::for_any_command() };
+            self.view.prompt.get_or_insert_with(reopened).paste(rest);
+        }
+    }
+
+    /// Returns whether the line was accepted.
+    fn enter(&mut self, prompt: Prompt) -> bool {
+        let text = prompt.text().to_owned();
+        match prompt.kind {
+            PromptKind::ProgramInput => self.answer(InputPiece::Text(text + "\n")),
+            _ if text.trim().is_empty() => true,
+            PromptKind::Command(start) => {
+                let is_bare_why =
+                    start == "why " && Expr::parse(&text, self.session.debugger.program()).is_ok();
+                let command = if is_bare_why { format!("{start}{text} {WHY_DEPTH}") } else { start + &text };
+                history::remember(&mut self.history, &command);
+                self.run_command(&command)
+            }
+            PromptKind::Search => {
+                let found = self.with_scene(|view, scene| view.source.search(&text, scene));
+                (self.last_search, self.view.focus) = (text, PaneId::Source);
+                self.complain(found)
+            }
+            PromptKind::GoTo => {
+                let found = self.with_scene(|view, scene| go_to(text.trim(), view, scene));
+                self.complain(found)
+            }
+        }
+    }
+
+    fn answer(&mut self, piece: InputPiece) -> bool {
         let typed = if let InputPiece::Text(text) = &piece { text.trim_end() } else { "(end of input)" };
-        let echo = Line::new(Tone::Faint, format!("You typed: {typed}"));
-        self.perform("input", |session, supervisor| session.answer(piece, supervisor));
+        let echo = Line::new(Tone::Faint, format!("You typed: {}", typed.replace('\n', " ⏎ ")));
+        let accepted = self.perform("input", |session, supervisor| session.answer(piece, supervisor));
         self.view.output.replies.insert(0, echo);
+        accepted
     }
 }
 
