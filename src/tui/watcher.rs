@@ -27,7 +27,11 @@ impl FileWatcher {
 
     /// Watches folders, because editors save by replacing a file.
     pub fn watch(&mut self, program: &Program) {
-        for folder in program.recipe.files.0.keys().filter_map(|path| path.parent()) {
+        // A link may be replaced, and so may the file that it leads to.
+        let paths =
+            program.recipe.files.0.keys().flat_map(|path| [Some(path.clone()), path.canonicalize().ok()]);
+        for path in paths.flatten() {
+            let folder = path.parent().unwrap_or(&path);
             let _ = self.0.watch(&Path::new(".").join(folder), RecursiveMode::NonRecursive);
         }
     }

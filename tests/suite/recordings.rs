@@ -92,3 +92,16 @@ fn the_proof_of_an_endless_loop_is_kept() {
     assert!(transcript.contains(r#"`stepback "my loop.stepback"` opens it"#), "{transcript}");
     assert_eq!(sandbox.run("debug --batch 'my loop.stepback' -x 'info json'").json()["status"], "loop");
 }
+
+#[cfg(unix)]
+#[test]
+fn saving_keeps_a_link_and_the_permissions_behind_it() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let sandbox = Sandbox::with("kept/a.as", "hlt");
+    symlink("kept/real.stepback", sandbox.path("link.stepback")).unwrap();
+    sandbox.transcript("kept/a.as", &["save link"]);
+    std::fs::set_permissions(sandbox.path("kept/real.stepback"), PermissionsExt::from_mode(0o600)).unwrap();
+    sandbox.transcript("kept/a.as", &["step", "save link"]);
+    assert_eq!(sandbox.run("kept/real.stepback --batch -x 'p $t'").out, "$t = 1\n");
+    assert_eq!(sandbox.path("link.stepback").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}

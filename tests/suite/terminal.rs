@@ -205,3 +205,12 @@ fn pasted_lines_stay_lines() {
     shell.press("R5 = 77\rcontinue\r12\r34\rprint R1 + R5\r", "= 111");
     shell.press("\x1b[200~R6 = 3\rprint R6 * R2\r\x1b[201~\r", "= 36");
 }
+
+#[test]
+fn a_linked_source_is_watched() {
+    let sandbox = Sandbox::with("elsewhere/a.hera", "NOP()");
+    std::os::unix::fs::symlink("elsewhere/a.hera", sandbox.path("link.hera")).unwrap();
+    let mut terminal = Pty::open(&sandbox, &["link.hera"], "t=0 of 0");
+    sandbox.write("elsewhere/a.hera", "HALT()");
+    terminal.press("", "link.hera has changed");
+}

@@ -11,7 +11,7 @@ mod v1;
 mod v2;
 
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use error::OpenError;
 use error::{Damage, SaveCause, SaveError};
@@ -73,7 +73,15 @@ pub fn save(debugger: &Debugger, path: &Path) -> Result<(), SaveError> {
     write(&to_text(debugger), path).map_err(|cause| SaveError { path: path.to_owned(), cause })
 }
 
+/// The file that a chain of symbolic links leads to, whether or not it exists.
+fn behind_links(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.with_file_name("").join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
+}
+
 fn write(text: &str, path: &Path) -> Result<(), SaveCause> {
+    let path = &behind_links(path);
     let replaces = path.symlink_metadata().is_ok();
     if replaces {
         let mut start = Vec::new();
@@ -93,6 +101,9 @@ fn write(text: &str, path: &Path) -> Result<(), SaveCause> {
     }
     // Made as an ordinary file, since a temporary one is readable by its owner alone.
     let mut draft = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    if replaces {
+        draft.as_file().set_permissions(path.metadata()?.permissions())?;
+    }
     draft.write_all(text.as_bytes())?;
     draft.as_file().sync_all()?;
     if replaces { draft.persist(path) } else { draft.persist_noclobber(path) }
