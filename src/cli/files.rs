@@ -11,7 +11,8 @@ use crate::isa::{self, Form, LoadError, Request};
 use crate::machine::{Options, Program};
 use crate::source::wording::shell_word;
 use crate::source::{
-    Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, read_bytes, read_stream, render, render_all,
+    Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, decode_input, read_bytes, read_stream, render,
+    render_all,
 };
 
 pub const STDIN_NAME: &str = "<stdin>";
@@ -101,7 +102,11 @@ pub fn tell_warnings(program: &Program, common: &Common) {
 }
 
 pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparation, LoadError> {
-    let input = start.input.as_deref().map(|path| NamedFile::read(path)?.text()).transpose()?;
+    let input = start
+        .input
+        .as_deref()
+        .map(|path| NamedFile::read(path).map(|file| decode_input(&file.bytes)))
+        .transpose()?;
     Ok(Preparation {
         assignments: [machine.assignments(), start.set.clone()].concat(),
         input,

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufWriter, Read, Stdout, Write};
 use std::ops::ControlFlow;
 
 use crate::debugger::to_json;
-use crate::source::{MAX_SOURCE_BYTES, ReadError, decode, is_utf16, read_stream};
+use crate::source::{MAX_SOURCE_BYTES, ReadError, decode_input, is_utf16, read_stream};
 use crate::timeline::{Host, InputPiece};
 
 /// The [`Host`] of `stepback run`.
@@ -60,7 +60,7 @@ impl Streams {
         } else if stdin.take(MAX_SOURCE_BYTES as u64 + 1).read_until(b'\n', &mut bytes)? > MAX_SOURCE_BYTES {
             return Err(ReadError::TooLarge(MAX_SOURCE_BYTES));
         }
-        Ok(if bytes.is_empty() { InputPiece::End } else { InputPiece::Text(decode(&bytes)?) })
+        Ok(if bytes.is_empty() { InputPiece::End } else { InputPiece::Text(decode_input(&bytes)) })
     }
 }
 

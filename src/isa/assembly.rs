@@ -12,7 +12,8 @@ use crate::machine::{
 use crate::machine::{Symbol, SymbolKind, Symbols, Value};
 use crate::source::wording::{did_you_mean, quoted, series};
 use crate::source::{
-    Archive, Diagnostic, Diagnostics, FileId, Files, ReadError, Sources, Span, literal, pasted_character,
+    Archive, Diagnostic, Diagnostics, FileId, Files, ReadError, Sources, Span, literal,
+    pasted_character_outside,
 };
 
 /// Lines are parsed one at a time, so this bounds the parser's memory.
@@ -123,7 +124,15 @@ impl<'a> Assembly<'a> {
 
     /// Reports a problem, unless a typographic character in the culprit explains it better.
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        let odd = diagnostic.span.and_then(|span| Some((span, pasted_character(self.sources.text(span))?)));
+        let comments: Vec<_> = self
+            .architecture
+            .block_comment
+            .into_iter()
+            .chain([(self.architecture.line_comment, "\n")])
+            .collect();
+        let odd = diagnostic
+            .span
+            .and_then(|span| Some((span, pasted_character_outside(self.sources.text(span), &comments)?)));
         self.diagnostics.push(match odd {
             Some((span, odd)) => {
                 let character = span.part(odd.offset..odd.offset + odd.found.len_utf8());
@@ -131,6 +140,16 @@ impl<'a> Assembly<'a> {
             }
             None => diagnostic,
         });
+    }
+
+    /// Warns if a string or a character in the program depends on a guess at its file's encoding.
+    pub fn check_encoding(&mut self, written: &str, span: Span) {
+        if let Some(encoding) = self.sources[span.file].guess.filter(|_| !written.is_ascii()) {
+            let message =
+                format!("this file does not say how it is encoded, so this text was read as {encoding}");
+            self.diagnostics
+                .push(Diagnostic::warning("guessed-encoding", span, message).hint("save the file as UTF-8"));
+        }
     }
 
     pub fn add_operation(&mut self, address: Address, size: u32, span: Span) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{ALL, Assembly, Isa};
 use crate::machine::{Backend, Operation, Options, Program, Recipe};
 use crate::source::wording::series;
-use crate::source::{Archive, Diagnostic, Diagnostics, Files, Sources, decode, render_all};
+use crate::source::{Archive, Diagnostic, Diagnostics, Files, Sources, decode_with, render_all};
 
 /// How much of a file is tried on every machine to tell which one it is for.
 const PROBE_BYTES: usize = 32 << 10;
@@ -94,11 +94,14 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
 type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>);
 
 fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<Assembled<'a>, Diagnostic> {
-    let text = decode(&request.bytes).map_err(|error| Diagnostic::unreadable(request.path, error))?;
-    let isa =
-        isa.or_else(|| Some(detect(&text)?.isa)).ok_or_else(|| unknown_machine(request.path, |_| true))?;
+    let decoded = decode_with(&request.bytes, request.options.rules.fallback())
+        .map_err(|error| Diagnostic::unreadable(request.path, error))?;
+    let isa = isa
+        .or_else(|| Some(detect(&decoded.text)?.isa))
+        .ok_or_else(|| unknown_machine(request.path, |_| true))?;
     let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
-    assembly.sources.add(request.path.display().to_string(), text.as_str().into());
+    let main = assembly.sources.add_decoded(request.path, decoded);
+    let text = Arc::clone(&assembly.sources[main].text);
     let backend = (isa.assemble)(&mut assembly);
     let (errors, operations) = (assembly.diagnostics.errors(), assembly.listing.operations().len());
     let mostly_wrong = errors > operations || errors == 0 && 2 * assembly.diagnostics.total() > operations;

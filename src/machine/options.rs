@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use crate::source::Fallback;
+
 /// Everything on the command line that loading heeds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
@@ -22,4 +24,10 @@ pub enum Rules {
     First,
     #[default]
     Second,
+}
+
+impl Rules {
+    pub fn fallback(self) -> Fallback {
+        if self == Self::First { Fallback::Windows1252 } else { Fallback::Detect }
+    }
 }

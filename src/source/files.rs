@@ -21,7 +21,11 @@ pub enum ReadError {
     TooLarge(usize),
     #[error("it is {0}, not plain text; save your work as plain text (UTF-8)")]
     NotText(&'static str),
-    #[error("a submission may include files only from its own folder and folders given with -I")]
+    #[error("it is a binary file, not plain text; save your work as plain text (UTF-8)")]
+    Binary,
+    #[error(
+        "a submission, and whatever it includes or links to, may come only from its own folder and folders given with -I"
+    )]
     OutOfBounds,
     #[error("{0}")]
     Io(io::Error),
@@ -47,7 +51,7 @@ pub fn read_stream(stream: impl Read, limit: usize) -> Result<Vec<u8>, ReadError
     if bytes.len() > limit { Err(ReadError::TooLarge(limit)) } else { Ok(bytes) }
 }
 
-/// Reads a script, a spec or a program's input.
+/// Reads a script or a spec.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
     decode(&read_bytes(path, MAX_SOURCE_BYTES)?)
 }

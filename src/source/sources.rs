@@ -1,7 +1,10 @@
 //! The decoded files of one program, and positions in them.
 
 use std::ops::{Index, Range};
+use std::path::Path;
 use std::sync::Arc;
+
+use super::Decoded;
 
 /// One of a program's [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,6 +54,8 @@ pub struct Position {
 pub struct SourceFile {
     pub name: String,
     pub text: Arc<str>,
+    /// The encoding that its bytes were taken to have, if they did not say.
+    pub guess: Option<&'static str>,
     line_starts: Vec<u32>,
 }
 
@@ -88,8 +93,14 @@ impl Sources {
     pub fn add(&mut self, name: String, text: Arc<str>) -> FileId {
         let later_lines = text.match_indices('\n').map(|(at, _)| at + 1).filter(|&start| start < text.len());
         let line_starts = std::iter::once(0).chain(later_lines).map(|start| start as u32).collect();
-        self.0.push(SourceFile { name, text, line_starts });
+        self.0.push(SourceFile { name, text, guess: None, line_starts });
         FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn add_decoded(&mut self, path: &Path, Decoded { text, guess }: Decoded) -> FileId {
+        let file = self.add(path.display().to_string(), text.into());
+        self.0[file.0 as usize].guess = guess;
+        file
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {

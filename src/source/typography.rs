@@ -32,10 +32,25 @@ impl PastedCharacter {
 
 /// Finds the first such character outside plain quotes.
 pub fn pasted_character(code: &str) -> Option<PastedCharacter> {
+    pasted_character_outside(code, &[])
+}
+
+/// Passes over comments too. Each kind is given by what opens and what closes it.
+pub fn pasted_character_outside(code: &str, comments: &[(&str, &str)]) -> Option<PastedCharacter> {
     use Mend::{Delete, DeleteColourCode, Replace};
-    let mut quote = None;
+    let (mut quote, mut comment_end) = (None, 0);
     code.char_indices().find_map(|(offset, found)| {
+        let rest = &code[offset..];
+        let opened = comments
+            .iter()
+            .find(|(open, _)| offset >= comment_end && quote.is_none() && rest.starts_with(open));
+        if let Some((open, close)) = opened {
+            comment_end = rest[open.len()..]
+                .find(close)
+                .map_or(code.len(), |end| offset + open.len() + end + close.len());
+        }
         let (name, mend) = match found {
+            _ if offset < comment_end => return None,
             _ if quote == Some(found) => return quote.take().and(None),
             '"' | '\'' | '`' if quote.is_none() => return quote.replace(found).and(None),
             _ if quote.is_some() => return None,

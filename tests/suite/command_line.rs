@@ -182,3 +182,12 @@ fn the_way_to_a_fault_recalls_what_came_from_standard_input() {
         .run_with_input(&["run", "--isa=sdx", "-"], "ldc R0 1")
         .fails(3, "pipe the program into: stepback debug -");
 }
+
+#[test]
+fn a_guess_at_an_encoding_is_warned_of_only_where_it_reaches_a_string() {
+    let run = |text: &str| Sandbox::with("a.hera", encoding_rs::GBK.encode(text).0).run("run a.hera");
+    assert!(!run("NOP() // 计算两个数的和并打印结果").err.contains("warning"));
+    let ran = run("print(\"计算两个数的和并打印结果\")");
+    assert_eq!(ran.out, "计算两个数的和并打印结果");
+    ran.fails(0, "read as GBK");
+}

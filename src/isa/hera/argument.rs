@@ -148,6 +148,7 @@ impl<'a> Reader<'a> {
     pub fn text(&self, argument: &Argument, assembly: &mut Assembly) -> Option<String> {
         let mut text = String::new();
         let mut rest = argument.text;
+        assembly.check_encoding(argument.text, argument.span);
         // As in C, neighbouring strings are one.
         let problem = loop {
             let Some(opened) = rest.strip_prefix('"') else {
@@ -233,6 +234,9 @@ impl<'a> Reader<'a> {
         assembly: &mut Assembly,
     ) -> Option<Evaluated> {
         let evaluated = self.evaluate(argument, assembly).map_err(|error| assembly.report(error)).ok()?;
+        if argument.text.contains('\'') {
+            assembly.check_encoding(argument.text, argument.span);
+        }
         let mut words = argument.text.split(|c: char| !c.is_alphanumeric() && !"_\\".contains(c));
         if let Some(octal) = words
             .find(|word| constant::is_octal(word))

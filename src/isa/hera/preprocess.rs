@@ -10,7 +10,7 @@ use super::library::{self, BuiltIn};
 use super::macros::{MAX_NESTING, Macros};
 use crate::isa::Assembly;
 use crate::source::wording::quoted;
-use crate::source::{Diagnostic, FileId, ReadError, Span, decode, formula};
+use crate::source::{Decoded, Diagnostic, FileId, ReadError, Span, decode_with, formula};
 
 /// What an `#include` costs beyond its text, so that empty files cannot be included without end.
 const INCLUDE_OVERHEAD_BYTES: usize = 256;
@@ -160,8 +160,16 @@ impl Preprocessor<'_, '_> {
                 self.once.extend(rest.first().filter(|word| word.is("once")).map(|_| path.to_owned()));
                 Ok(())
             }
-            "error" => Err(error(format!("#error {}", join(rest)))),
-            "warning" => Err(Diagnostic::warning("directive", span, format!("#warning {}", join(rest)))),
+            // Their text is prose, in which a curly quote is no mistake.
+            "error" | "warning" => {
+                let diagnose = if keyword.is("error") { Diagnostic::error } else { Diagnostic::warning };
+                self.assembly.diagnostics.push(diagnose(
+                    "directive",
+                    span,
+                    format!("#{} {}", keyword.text, join(rest)),
+                ));
+                Ok(())
+            }
             unknown => {
                 let help =
                     self.assembly.suggest(unknown, DIRECTIVES).or_else(|| self.assembly.comment_advice("#"));
@@ -198,7 +206,7 @@ impl Preprocessor<'_, '_> {
     fn include(&mut self, rest: &[Lexeme], span: Span, from: &Path) -> Result<(), Stopped> {
         let found = self.find_include(rest, span, from);
         let Some((path, text)) = self.recover(found)?.flatten() else { return Ok(()) };
-        let file = self.assembly.sources.add(path.display().to_string(), text.into());
+        let file = self.assembly.sources.add_decoded(&path, text);
         self.file(file, &path, span)
     }
 
@@ -208,7 +216,7 @@ impl Preprocessor<'_, '_> {
         rest: &[Lexeme],
         span: Span,
         from: &Path,
-    ) -> Result<Option<(PathBuf, String)>, Diagnostic> {
+    ) -> Result<Option<(PathBuf, Decoded)>, Diagnostic> {
         self.macros.spend(INCLUDE_OVERHEAD_BYTES, span)?;
         let is_macro = rest.first().is_some_and(|first| first.kind == Kind::Name);
         let written = join(&if is_macro { self.macros.expand_all(rest.to_vec())? } else { rest.to_vec() });
@@ -244,7 +252,7 @@ impl Preprocessor<'_, '_> {
         name: &str,
         beside: Option<&Path>,
         span: Span,
-    ) -> Result<Option<(PathBuf, String)>, Diagnostic> {
+    ) -> Result<Option<(PathBuf, Decoded)>, Diagnostic> {
         let folders =
             beside.into_iter().chain(self.assembly.options.include_folders.iter().map(PathBuf::as_path));
         for path in folders.map(|folder| tidy(&folder.join(name))) {
@@ -262,7 +270,11 @@ impl Preprocessor<'_, '_> {
             }
             let code =
                 |error: &ReadError| if matches!(error, ReadError::TooLarge(_)) { "limit" } else { "include" };
-            match self.assembly.read(&path).and_then(|bytes| decode(&bytes)) {
+            match self
+                .assembly
+                .read(&path)
+                .and_then(|bytes| decode_with(&bytes, self.assembly.options.rules.fallback()))
+            {
                 Ok(text) => return Ok(Some((path, text))),
                 Err(ReadError::Missing) => {}
                 Err(error) => {

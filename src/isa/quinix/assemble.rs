@@ -191,6 +191,9 @@ impl Assembler {
         };
         self.data_labels.extend(name.parts.first().map(|name| (name.span, self.data.words.len())));
         for value in values {
+            if value.rule == Rule::string {
+                assembly.check_encoding(value.text, value.span);
+            }
             match (value.rule, value.parts.first()) {
                 (Rule::string, _) => match literal::unescape(&value.text[1..value.text.len() - 1]) {
                     Ok(text) => self
