@@ -5,6 +5,7 @@ mod check;
 mod debug;
 mod error;
 mod files;
+mod json_stream;
 mod machine_flags;
 mod manual;
 mod run;

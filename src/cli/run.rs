@@ -1,9 +1,9 @@
 //! `stepback run`.
 
-use std::io::IsTerminal;
 use std::sync::Arc;
 
 use super::args::{Common, RunArgs};
+use super::json_stream::JsonStream;
 use super::streams::Streams;
 use super::{CliResult, Exit, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
@@ -30,11 +30,9 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     preparation.apply(&mut *engine)?;
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
 
-    let mut streams = Streams::new(args.json, preparation.input.is_none(), args.lint);
-    if args.json {
-        // The output is streamed into the report, so that no amount of it has to be held.
-        streams.write(&format!("{{\"isa\":{},\"output\":\"", to_json(&program.architecture.name)))?;
-    } else {
+    let json = args.json.then(|| JsonStream::open(program.architecture.name)).transpose()?;
+    let mut streams = Streams::new(json.clone(), preparation.input.is_none(), args.lint);
+    if !args.json {
         files::tell_warnings(&program, common);
     }
     let status = run_straight(
@@ -43,23 +41,22 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         args.max_steps.is_none(),
         &mut streams,
     );
-    streams.flush()?;
+    if let Err(error) = streams.flush() {
+        json.map(|json| json.fail("unreadable", &error.to_string()));
+        return Err(error.into());
+    }
     let findings = match streams.transcript.take() {
         Some(input) => lint(Launch::new(Arc::clone(&program), preparation)?, input, engine.now()),
         None => Vec::new(),
     };
-    if args.json {
+    if let Some(json) = json {
         let mut report = StateReport::new(&*engine, &status, &findings);
         report.isa = None;
-        streams.write(&format!("\",{}\n", &to_json(&report)[1..]))?;
-        streams.flush()?;
+        json.close(&to_json(&report))?;
     } else {
-        let new_line = streams.ends_mid_line && std::io::stdout().is_terminal();
-        tell(&format!(
-            "{}{}",
-            if new_line { "\n" } else { "" },
-            account(&*engine, &status, &findings, args, common)
-        ));
+        let account = account(&*engine, &status, &findings, args, common);
+        // Both streams may be going to one place.
+        tell(&format!("{}{account}", if streams.ends_mid_line && !account.is_empty() { "\n" } else { "" }));
     }
     Ok(match status {
         Status::Halted => Exit::Success,

@@ -3,15 +3,15 @@
 use std::io::{self, BufRead, BufWriter, Read, Stdout, Write};
 use std::ops::ControlFlow;
 
-use crate::debugger::to_json;
+use super::json_stream::JsonStream;
 use crate::source::{MAX_SOURCE_BYTES, ReadError, decode_input, is_utf16, read_stream};
 use crate::timeline::{Host, InputPiece};
 
 /// The [`Host`] of `stepback run`.
 pub struct Streams {
     stdout: BufWriter<Stdout>,
-    /// Whether output goes into a JSON string that the caller has opened.
-    as_json: bool,
+    /// Where the output goes instead, if it is part of a report.
+    json: Option<JsonStream>,
     reads_stdin: bool,
     has_read: bool,
     /// What was read, if the run is to be replayed.
@@ -22,22 +22,9 @@ pub struct Streams {
 }
 
 impl Streams {
-    pub fn new(as_json: bool, reads_stdin: bool, keeps_input: bool) -> Self {
+    pub fn new(json: Option<JsonStream>, reads_stdin: bool, keeps_input: bool) -> Self {
         let (stdout, transcript) = (BufWriter::new(io::stdout()), keeps_input.then(Vec::new));
-        Self {
-            stdout,
-            as_json,
-            reads_stdin,
-            has_read: false,
-            transcript,
-            ends_mid_line: false,
-            failure: None,
-        }
-    }
-
-    /// Writes text that is not the program's.
-    pub fn write(&mut self, text: &str) -> io::Result<()> {
-        self.stdout.write_all(text.as_bytes())
+        Self { stdout, json, reads_stdin, has_read: false, transcript, ends_mid_line: false, failure: None }
     }
 
     /// Writes out what is held, or says what went wrong during the run.
@@ -66,13 +53,10 @@ impl Streams {
 
 impl Host for Streams {
     fn output(&mut self, text: &str) -> ControlFlow<()> {
-        let written = match text {
-            "" => self.stdout.flush(),
-            _ if self.as_json => {
-                let string = to_json(&text);
-                self.write(&string[1..string.len() - 1])
-            }
-            _ => self.write(text),
+        let written = match &self.json {
+            Some(json) => json.print(text),
+            None if text.is_empty() => self.stdout.flush(),
+            None => self.stdout.write_all(text.as_bytes()),
         };
         self.ends_mid_line = text.chars().next_back().map_or(self.ends_mid_line, |last| last != '\n');
         self.or_break(written)

@@ -191,3 +191,17 @@ fn a_guess_at_an_encoding_is_warned_of_only_where_it_reaches_a_string() {
     assert_eq!(ran.out, "计算两个数的和并打印结果");
     ran.fails(0, "read as GBK");
 }
+
+#[test]
+fn a_run_that_is_cut_short_still_gives_a_whole_report() {
+    let sandbox = Sandbox::with_samples("hera");
+    let report = sandbox.run_with_input(&["run", "--json", "greet.hera"], vec![b'a'; 17 << 20]).json();
+    assert_eq!((&report["status"], &report["output"]), (&"error".into(), &"What is your name?\n".into()));
+}
+
+#[test]
+fn the_status_starts_a_line_of_its_own() {
+    assert!(
+        Sandbox::with("a.hera", "print(\"x\")").run("run a.hera").err.starts_with("\nThe program halted")
+    );
+}
