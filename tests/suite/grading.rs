@@ -165,3 +165,14 @@ fn a_routine_that_strays_onto_the_end_of_its_code_has_not_returned() {
         sandbox.run("test spec.toml a.tsasm a.qasm").out.ends_with("0 of 2 submissions passed every case.\n")
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_submission_that_links_out_of_its_folder_is_not_graded() {
+    let sandbox = Sandbox::with("spec.toml", "[[case]]\nname = 'a'\nexpect = ['R1 == 1']");
+    sandbox.write("ann/hw.hera", "SET(R1, 1)");
+    sandbox.write("bob/notes", "");
+    std::os::unix::fs::symlink("../ann/hw.hera", sandbox.path("bob/hw.hera")).unwrap();
+    let results = sandbox.run("test spec.toml ann/hw.hera bob/hw.hera").out;
+    assert!(results.contains("only from its own folder") && results.contains("1 of 2"), "{results}");
+}

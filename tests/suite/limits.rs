@@ -10,11 +10,11 @@ fn capped_at(megabytes: u32, sandbox: &Sandbox, arguments: &[&str]) -> Ran {
     if !cfg!(target_os = "linux") {
         return sandbox.run_args(arguments);
     }
-    // The cap is on address space, of which each thread's allocator reserves some.
+    // The cap is on address space, of which each thread's allocator reserves some, so this many cannot start.
     finish(
         sandbox
             .command("sh")
-            .env("RAYON_NUM_THREADS", "2")
+            .env("RAYON_NUM_THREADS", "64")
             .args(["-c", &format!("ulimit -v {megabytes}000 && exec \"$0\" \"$@\""), STEPBACK])
             .args(arguments),
     )
@@ -30,7 +30,10 @@ fn macros_that_double() {
     check("a.hera", format!("#define M0 NOP()\n{chain}M40")).fails(1, "limit of 16 MiB");
     check("a.hera", format!("#define M0\n{chain}M40")).fails(1, "limit of 16 MiB");
     check("a.hera", format!("#define D(x) x x\n{}1{}", "D(".repeat(40), ")".repeat(40)))
-        .fails(1, "limit of 16 MiB");
+        .fails(1, "limit of 524,288 tokens");
+    let deep =
+        Sandbox::with("a.hera", format!("#define A(x) x\n{}1{}", "A(".repeat(200_000), ")".repeat(200_000)));
+    capped_at(300, &deep, &["check", "a.hera"]).fails(1, "limit of 524,288 tokens");
     check("a.hera", format!("#define P(x) x##x\n#define D(x) P(x)\n{}a{}", "D(".repeat(30), ")".repeat(30)))
         .fails(1, "limit of 16 MiB");
 }

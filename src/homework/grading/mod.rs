@@ -46,15 +46,22 @@ impl Submission {
 impl Grader<'_> {
     /// Grades on all cores, and keeps the order. `done` is called after each submission.
     pub fn grade_all(&self, files: &[PathBuf], done: impl Fn() + Sync) -> Vec<Submission> {
-        files.par_iter().with_max_len(1).map(|file| self.grade(file)).inspect(|_| done()).collect()
+        let grade = |file: &PathBuf| {
+            let submission = self.grade(file);
+            done();
+            submission
+        };
+        match rayon::ThreadPoolBuilder::new().num_threads(affordable_threads()).build() {
+            Ok(pool) => pool.install(|| files.par_iter().with_max_len(1).map(grade).collect()),
+            Err(_) => files.iter().map(grade).collect(),
+        }
     }
 
     fn grade(&self, path: &Path) -> Submission {
         let folders =
             path.parent().into_iter().chain(self.options.include_folders.iter().map(PathBuf::as_path));
         let files = &Disk::confined_to(folders);
-        let bytes =
-            Disk::default().read(path).map_err(|error| LoadError::from(Diagnostic::unreadable(path, error)));
+        let bytes = files.read(path).map_err(|error| LoadError::from(Diagnostic::unreadable(path, error)));
         let program = bytes.and_then(|bytes| {
             isa::load(Request {
                 path,
@@ -81,6 +88,21 @@ impl Grader<'_> {
         };
         Submission { file: path.to_owned(), loaded: program.is_ok(), failures }
     }
+}
+
+/// One a core, but no more than could each hold a hostile submission under a cap on memory.
+fn affordable_threads() -> usize {
+    const BYTES_PER_THREAD: u64 = 640 << 20;
+    #[cfg(unix)]
+    let cap = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    #[cfg(not(unix))]
+    let cap: Option<u64> = None;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let wanted = std::env::var("RAYON_NUM_THREADS")
+        .ok()
+        .and_then(|count| count.parse().ok())
+        .filter(|&count| count > 0);
+    wanted.unwrap_or(cores).min(cap.map_or(usize::MAX, |cap| (cap / BYTES_PER_THREAD).max(1) as usize))
 }
 
 fn summary(LoadError { diagnostics, sources }: &LoadError) -> String {

@@ -8,6 +8,9 @@ use crate::source::wording::{count, quoted};
 use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Span};
 
 pub const MAX_NESTING: usize = 64;
+/// The most tokens that may wait at once, inside arguments and expansions. Each takes many times the
+/// memory of its text.
+const MAX_HELD: usize = 1 << 19;
 
 struct Macro {
     /// The position of each parameter, if it takes any list of them.
@@ -22,6 +25,8 @@ pub struct Macros {
     /// The macros being expanded, which do not expand again inside themselves.
     active: Vec<Rc<Macro>>,
     argument_depth: usize,
+    /// The tokens that outer expansions keep while an argument is expanded.
+    held: usize,
     /// Text read and made so far.
     spent_bytes: usize,
 }
@@ -86,8 +91,9 @@ impl Macros {
     }
 
     pub fn expand_all(&mut self, lexemes: Vec<Lexeme>) -> Result<Vec<Lexeme>, Diagnostic> {
-        let mut expanded = Vec::new();
+        let (mut expanded, held) = (Vec::new(), self.held);
         self.expand(lexemes, &mut |lexeme| {
+            check_held(held + expanded.len(), lexeme.span)?;
             expanded.push(lexeme);
             Ok(())
         })?;
@@ -135,7 +141,12 @@ impl Macros {
                 Some(parameters) => self.arguments(&lexeme, parameters.len(), &mut pending)?,
                 None => (Vec::new(), lexeme.span),
             };
-            let body = self.substitute(&definition, &arguments, site)?;
+            let kept = pending.len() + arguments.iter().map(Vec::len).sum::<usize>();
+            self.held += kept;
+            let body = self.substitute(&definition, &arguments, site);
+            self.held -= kept;
+            let body = body?;
+            pending.shrink_to(2 * (pending.len() + body.len()));
             gap = lexeme.gap.max(Gap::Space);
             self.active.push(definition);
             pending.push(Pending::EndOfMacro);
@@ -210,9 +221,12 @@ impl Macros {
                 (None, Some(argument)) if pasting || body.peek().is_some_and(|next| next.is("##")) => {
                     result.extend_from_slice(argument)
                 }
-                (None, Some(argument)) => result.append(&mut self.expand_argument(argument, site)?),
+                (None, Some(argument)) => {
+                    result.append(&mut self.expand_argument(argument, result.len(), site)?)
+                }
             }
             self.spend_on(&result[start..], site)?;
+            check_held(self.held + result.len(), site)?;
             if let Some(first) = result.get_mut(start) {
                 first.gap = lexeme.gap;
                 if pasting && start > 0 {
@@ -230,13 +244,25 @@ impl Macros {
         self.spend(lexemes.iter().map(|lexeme| lexeme.text.len() + 1).sum::<usize>().max(1), site)
     }
 
-    fn expand_argument(&mut self, argument: &[Lexeme], site: Span) -> Result<Vec<Lexeme>, Diagnostic> {
+    fn expand_argument(
+        &mut self,
+        argument: &[Lexeme],
+        kept: usize,
+        site: Span,
+    ) -> Result<Vec<Lexeme>, Diagnostic> {
         self.spend_on(argument, site)?;
-        self.argument_depth += 1;
+        check_held(self.held + kept + argument.len(), site)?;
+        (self.argument_depth, self.held) = (self.argument_depth + 1, self.held + kept);
         let expanded = self.expand_all(argument.to_vec());
-        self.argument_depth -= 1;
+        (self.argument_depth, self.held) = (self.argument_depth - 1, self.held - kept);
         expanded
     }
+}
+
+fn check_held(tokens: usize, site: Span) -> Result<(), Diagnostic> {
+    let message =
+        || format!("this macro's arguments and expansion are over the limit of {}", count(MAX_HELD, "token"));
+    if tokens > MAX_HELD { Err(Diagnostic::error("limit", site, message())) } else { Ok(()) }
 }
 
 fn opens_arguments(pending: &[Pending]) -> bool {

@@ -15,6 +15,9 @@ use crate::source::{Diagnostic, Span};
 /// Bounds the parser's memory for one statement.
 const MAX_STATEMENT_BYTES: usize = 1 << 20;
 
+/// Several times what could fit in the machine, labels and data included.
+const MAX_STATEMENTS: usize = 1 << 19;
+
 const ADVICE: &[(&str, &str)] = &[
     ("MOV LI LDI LDC", "`SET(d, 5)` puts a number in a register, and `MOVE(d, a)` copies a register"),
     ("JMP JUMP GOTO B", "`BR(label)` jumps"),
@@ -43,6 +46,10 @@ pub fn parse(expanded: &Expanded, assembly: &mut Assembly) -> Vec<Statement> {
     let (text, mut offset) = (&expanded.text, 0);
     let (mut statements, mut open_main, mut cpp_braces) = (Vec::new(), None, 0);
     while offset < text.len() {
+        if statements.len() > MAX_STATEMENTS {
+            assembly.too_large(expanded.span(offset..offset), "65,536 instructions");
+            return Vec::new();
+        }
         let window = &text[offset..text.floor_char_boundary(offset + MAX_STATEMENT_BYTES)];
         let Some(item) = Grammar::parse(Rule::item, window).ok().and_then(|mut pairs| pairs.next()) else {
             offset += window.len();
