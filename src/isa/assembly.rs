@@ -1,7 +1,7 @@
 //! A program while it is being assembled, and the errors that all assemblers share.
 
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -110,10 +110,14 @@ impl<'a> Assembly<'a> {
     }
 
     /// Calls `assemble` with each line of the main file. In what the user types, `;` ends a line.
-    pub fn each_line(&mut self, mut assemble: impl FnMut(&mut Self, &str, Span)) {
+    pub fn each_line(&mut self, assemble: impl FnMut(&mut Self, &str, Span)) {
+        self.each_line_in(0..self.sources[FileId::MAIN].text.len(), assemble);
+    }
+
+    pub fn each_line_in(&mut self, bytes: Range<usize>, mut assemble: impl FnMut(&mut Self, &str, Span)) {
         if self.lines_fit(FileId::MAIN) {
-            let (text, mut start) = (Arc::clone(&self.sources[FileId::MAIN].text), 0);
-            for line in text.split(if self.snippet_at.is_some() { ';' } else { '\n' }) {
+            let (text, mut start) = (Arc::clone(&self.sources[FileId::MAIN].text), bytes.start);
+            for line in text[bytes].split(if self.snippet_at.is_some() { ';' } else { '\n' }) {
                 if !line.is_empty() {
                     assemble(self, line, Span::new(FileId::MAIN, start..start + line.len()));
                 }

@@ -111,7 +111,8 @@ fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<A
     {
         let (ours, theirs) = (isa.architecture.title, other.architecture.title);
         let message = format!("{} was read as {ours}, but it looks like {theirs}", request.path.display());
-        let help = format!("give it the extension `.{}`, or add `--isa {}`", other.extension, other.name());
+        let help =
+            format!("give it the extension `.{}`, or add `--isa {}`", other.extensions[0], other.name());
         let diagnose =
             if assembly.diagnostics.errors() > 0 { Diagnostic::error } else { Diagnostic::warning };
         let first = assembly.diagnostics.iter().filter_map(|diagnostic| diagnostic.span).min();
@@ -140,7 +141,7 @@ fn unknown_machine(path: &Path, is_candidate: fn(&Isa) -> bool) -> Diagnostic {
 fn classify(path: &Path) -> Option<(&'static Isa, Form)> {
     let is = |known: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
     ALL.iter().find_map(|&isa| match &isa.machine_code {
-        _ if is(isa.extension) => Some((isa, Form::Source)),
+        _ if isa.extensions.iter().any(|extension| is(extension)) => Some((isa, Form::Source)),
         Some(format) if is(format.extension) => Some((isa, Form::MachineCode)),
         _ => None,
     })

@@ -31,7 +31,8 @@ pub fn by_name(name: &str) -> Option<&'static Isa> {
 /// A kind of machine, and how its programs are loaded.
 pub struct Isa {
     pub architecture: &'static LazyLock<Architecture>,
-    pub extension: &'static str,
+    /// Those of its source files, the usual one first.
+    pub extensions: &'static [&'static str],
     /// The environment variables that name folders of files to include.
     pub include_variables: &'static [&'static str],
     pub flags: &'static [&'static Flag],

@@ -69,7 +69,7 @@ fn cell(address: u16) -> Address {
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
-    extension: "hera",
+    extensions: &["hera"],
     include_variables: &["HERA_PY_DIR", "HERA_C_DIR"],
     flags: flags::ALL,
     demo: Demo {

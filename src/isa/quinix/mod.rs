@@ -24,7 +24,7 @@ const ORIGIN: Address = Address(0x1000);
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
-    extension: "qasm",
+    extensions: &["qasm"],
     include_variables: &[],
     flags: &[],
     demo: Demo {

@@ -18,7 +18,7 @@ const MEMORY_SIZE: u32 = 256;
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
-    extension: "as",
+    extensions: &["as"],
     include_variables: &[],
     flags: &[],
     demo: Demo { name: "total-bug.as", text: include_str!("../../../sample-programs/sdx/total-bug.as") },

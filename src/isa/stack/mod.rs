@@ -16,7 +16,7 @@ static MEMORY: Flag = Flag::new("memory", Takes::Number("WORDS", 1..=MAX_CELLS),
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
-    extension: "stack",
+    extensions: &["stack"],
     include_variables: &[],
     flags: &[&MEMORY],
     demo: Demo {

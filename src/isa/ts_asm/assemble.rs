@@ -2,13 +2,13 @@
 
 use super::machine::{Decoded, Input, TsAsm};
 use super::table::{Op, Operand};
-use super::{PC, SP, SPACE, immediate};
+use super::{PC, SP, SPACE, immediate, typescript};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
 use crate::machine::{Address, Assembles, EditError, Program, Register, Snippet, SymbolKind};
 use crate::source::wording::quoted;
-use crate::source::{Diagnostic, Span, literal};
+use crate::source::{Diagnostic, FileId, Span, literal};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/ts_asm.pest"]
@@ -79,7 +79,17 @@ struct Assembler {
 
 pub fn assemble(assembly: &mut Assembly) -> TsAsm {
     let mut assembler = Assembler::default();
-    assembly.each_line(|assembly, text, span| {
+    let text = &assembly.sources[FileId::MAIN].text;
+    let (programs, whole) = (typescript::programs(text), 0..text.len());
+    if let Some(second) = programs.get(1) {
+        let warning = Diagnostic::warning(
+            "second-program",
+            Span::new(FileId::MAIN, second.start - 1..second.start),
+            "only the first program in a file is run",
+        );
+        assembly.report(warning.hint("put this one first, or comment out the other"));
+    }
+    assembly.each_line_in(programs.into_iter().next().unwrap_or(whole), |assembly, text, span| {
         assembler.line(assembly.tokens::<Grammar, _>(Rule::line, text, span), assembly)
     });
     let Assembler { mut code, jumps } = assembler;

@@ -6,6 +6,7 @@ mod machine;
 mod table;
 #[cfg(test)]
 mod tests;
+mod typescript;
 
 use std::sync::{Arc, LazyLock};
 
@@ -22,7 +23,7 @@ const SPACE: u32 = 256;
 
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
-    extension: "tsasm",
+    extensions: &["tsasm", "ts"],
     include_variables: &[],
     flags: &[],
     demo: Demo {

@@ -34,3 +34,11 @@ fn a_full_program_halts_by_running_past_its_last_index() {
         (&"halted".into(), &256.into(), &0.into())
     );
 }
+
+#[test]
+fn a_program_in_typescript_may_have_a_name_and_only_the_first_runs() {
+    let text = "/* InterpretProgram<`MOV r0, #1`> */ const s = \"it's `\";\nconst code = `\nMOV r0, #7` as const;\n\
+        type A = InterpretProgram<typeof code>;\ntype B = InterpretProgram<`MOV r0, #9`>;";
+    let report = run(&ISA, text, "");
+    assert_eq!((&report["registers"]["r0"], &report["diagnostics"][0]["line"]), (&7.into(), &5.into()));
+}
