@@ -2,7 +2,7 @@
 
 use super::machine::{CANONICAL_NAN, Quinix};
 use super::table::{Op, Operand};
-use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, devices};
+use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, devices, entry};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
@@ -100,6 +100,9 @@ struct Assembler {
 
 pub fn assemble(assembly: &mut Assembly) -> Quinix {
     let mut assembler = Assembler::default();
+    if let Some(labels) = entry::uncalled_functions(assembly) {
+        assembler.add_entry_stub(labels, assembly);
+    }
     assembly.each_line(|assembly, text, span| {
         assembler.line(&assembly.tokens::<Grammar, _>(Rule::line, text, span), assembly)
     });
@@ -140,6 +143,23 @@ pub fn load_image(words: Vec<u32>, code_len: usize, padding: usize, assembly: &m
 impl Assembler {
     fn next_address(&self) -> Address {
         ORIGIN + self.code.words.len() as u32
+    }
+
+    /// Starts the program as the compiler's toolchain does. Each call counts as standing on its function's label.
+    fn add_entry_stub(&mut self, names: [Span; 2], assembly: &mut Assembly) {
+        let (origin, constant) = (self.next_address(), |register: u32| Op::Constant.word() | register << 16);
+        self.code.words.extend([constant(63), entry::STACK_TOP, constant(62), 1]);
+        for (name, start) in names.into_iter().zip([Some(origin), None]) {
+            let start = start.unwrap_or(self.next_address());
+            self.code.references.push((self.code.words.len() + 3, name));
+            let back = self.next_address() + 5;
+            self.code.words.extend([constant(0), back.0, constant(1), 0, Op::Jmp.word() | 1 << 8]);
+            assembly.add_operation(start, back.0 - start.0, name);
+            assembly.listing.mark_interior(start + 1..back);
+        }
+        assembly.add_operation(self.next_address(), 1, names[1]);
+        self.code.words.push(Op::Halt.word());
+        assembly.shown_registers.extend([1, 62, 63].map(Register));
     }
 
     fn line(&mut self, tokens: &[Token], assembly: &mut Assembly) {

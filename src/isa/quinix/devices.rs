@@ -11,6 +11,7 @@ pub const CLOCK: Address = Address(0x301);
 const BREAK: Address = Address(0x302);
 const OUTPUT: Address = Address(0x303);
 const INPUT: Address = Address(0x403);
+const DISPLAY: std::ops::RangeInclusive<u32> = 0x603..=0x606;
 const IDENTIFIERS: [(u32, Address); 5] = [(1, TIMER), (6, CLOCK), (2, BREAK), (3, OUTPUT), (4, INPUT)];
 
 /// The cells of a console device, from its base. The first is its control.
@@ -118,6 +119,16 @@ pub fn store<O: Observer>(mut cpu: Cpu<O>, cell: Address, value: u32) -> Outcome
         (OUTPUT | INPUT, _) => cpu.store(cell, FAILED),
         (CLOCK, _) => {}
         _ => cpu.store(cell, value),
+    }
+    if DISPLAY.contains(&cell.0) {
+        let message = || {
+            format!(
+                "cell {:#x} belongs to the display, which stepback does not have, so nothing is drawn",
+                cell.0
+            )
+        };
+        cpu.lend().warn("absent-device", |_| true, message);
+        return Ok(Flow::costly(cpu.pc + 1));
     }
     if cell == TIMER {
         let (now, period) = (cpu.now(), u128::from(value) * CYCLES_PER_TICK);

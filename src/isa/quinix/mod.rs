@@ -3,6 +3,7 @@
 mod assemble;
 mod code_file;
 mod devices;
+mod entry;
 mod interrupts;
 mod machine;
 mod table;

@@ -96,6 +96,13 @@ operations! {
     Unpadded, ".unpadded", [], "Leaves out the zero words around the data. stepback's disassembler uses it for an image without them.";
 }
 
+impl Op {
+    /// Its word, with every field 0.
+    pub fn word(self) -> u32 {
+        self.row().and_then(|row| row.code).unwrap_or(0) << 24
+    }
+}
+
 /// The encoding as the manual shows it, such as `06 dd aa bb`.
 pub fn pattern(row: &Row) -> String {
     let field =

@@ -107,3 +107,20 @@ fn a_stop_on_the_clock_fires_in_a_loop_that_is_otherwise_endless() {
         assert_eq!(crate::testing::after(program, &[stop, "continue"]).debugger.now().0, 30_000, "{stop}");
     }
 }
+
+#[test]
+fn compiled_code_is_started_unless_it_starts_itself() {
+    let functions = "@global::_init:\nconstant r5 3\njmp r0\n@global::main: ; not @global::main\nconstant r9 @global::main\njmp r0";
+    let registers = &run(&ISA, functions, "")["registers"];
+    assert_eq!(["r5", "r62", "r63"].map(|name| registers[name].as_u64().unwrap()), [3, 1, 0xf_ffff]);
+    let own_start = format!("constant r0 @end\nconstant r1 @global::main\njmp r1\n@end: halt\n{functions}");
+    assert_eq!(run(&ISA, &own_start, "")["steps"], 6);
+}
+
+#[test]
+fn only_the_first_store_to_the_display_warns() {
+    let report = run(&ISA, "constant r1 0x603\nstore r1 r1\nconstant r1 0x606\nstore r1 r1", "");
+    assert!(
+        matches!(&report["diagnostics"].as_array().unwrap()[..], [only] if only["code"] == "absent-device")
+    );
+}
