@@ -290,6 +290,9 @@ pub struct AssembleArgs {
     /// Print the machine code instead of writing files
     #[arg(long, conflicts_with = "output")]
     pub stdout: bool,
+    /// Start each file with the header that Logisim needs to load it
+    #[arg(long)]
+    pub logisim: bool,
     /// Only the code
     #[arg(long, conflicts_with = "data")]
     pub code: bool,

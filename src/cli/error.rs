@@ -37,6 +37,8 @@ pub enum CliError {
     OverwritesSource(PathBuf),
     #[error("-o names the file for the code, which ends in .{0}; the data goes beside it")]
     NamesDataFile(&'static str),
+    #[error("{0}'s machine code is binary, so --logisim does not apply")]
+    NoLogisimImage(&'static str),
     #[error("this machine code is binary; send it to a file or a pipe")]
     BinaryToTerminal,
 }

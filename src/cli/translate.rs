@@ -50,6 +50,12 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
     if outputs.is_empty() {
         return Err(CliError::NoDataFile(program.architecture.title));
     }
+    if args.logisim && !format.is_text {
+        return Err(CliError::NoLogisimImage(program.architecture.title));
+    }
+    for file in outputs.iter_mut().filter(|_| args.logisim) {
+        file.bytes.splice(..0, isa::LOGISIM_HEADER.bytes());
+    }
     if args.stdout || args.output.as_deref().map_or(files::is_stdin(&args.program.file), files::is_stdin) {
         return to_stdout(&outputs);
     }

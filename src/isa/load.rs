@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{ALL, Assembly, Isa};
+use super::{ALL, Assembly, Isa, hex_words};
 use crate::machine::{Backend, Operation, Options, Program, Recipe};
 use crate::source::wording::series;
-use crate::source::{Archive, Diagnostic, Diagnostics, Files, Sources, decode_with, render_all};
+use crate::source::{
+    Archive, Diagnostic, Diagnostics, Files, ReadError, Sources, decode, decode_with, render_all,
+};
 
 /// How much of a file is tried on every machine to tell which one it is for.
 const PROBE_BYTES: usize = 32 << 10;
@@ -61,8 +63,12 @@ impl From<Diagnostic> for LoadError {
 }
 
 pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
+    refuse_data_file(request.path)?;
     let (isa, form) = match classify(request.path) {
         Some((isa, form)) if request.isa.is_none_or(|given| given.name() == isa.name()) => (Some(isa), form),
+        _ if request.isa.is_some_and(|isa| is_machine_code(&request.bytes, isa)) => {
+            (request.isa, Form::MachineCode)
+        }
         _ => (request.isa, request.form),
     };
     let (mut assembly, backend) = match form {
@@ -70,6 +76,13 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
         Form::MachineCode => load_machine_code(&request, isa)?,
     };
     assembly.archive.0.insert(request.path.to_owned(), Arc::clone(&request.bytes));
+    if assembly.diagnostics.errors() == 0 && assembly.image.code.is_empty() {
+        let message = format!("{} has no instructions, so it halts at once", request.path.display());
+        assembly.report(
+            Diagnostic::warning("empty-program", None, message)
+                .hint("is this the right file, and has it been saved?"),
+        );
+    }
     assembly.diagnostics.sort();
     let Assembly { architecture, archive: files, sources, listing, symbols, image, diagnostics, .. } =
         assembly;
@@ -138,8 +151,31 @@ fn unknown_machine(path: &Path, is_candidate: fn(&Isa) -> bool) -> Diagnostic {
     Diagnostic::error("unknown-machine", None, message).help(format!("the choices are {names}"))
 }
 
+fn is_machine_code(bytes: &[u8], isa: &Isa) -> bool {
+    let is_binary = || matches!(decode(bytes), Err(ReadError::Binary));
+    isa.machine_code
+        .as_ref()
+        .is_some_and(|format| if format.is_text { hex_words::recognises(bytes) } else { is_binary() })
+}
+
+fn has_extension(path: &Path, known: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
+}
+
+fn refuse_data_file(path: &Path) -> Result<(), Diagnostic> {
+    let mut formats = ALL.iter().filter_map(|isa| isa.machine_code.as_ref());
+    let Some(format) =
+        formats.find(|format| format.data_extension.is_some_and(|data| has_extension(path, data)))
+    else {
+        return Ok(());
+    };
+    let code = path.with_extension(format.extension);
+    Err(Diagnostic::unreadable(path, "it holds only a program's data")
+        .help(format!("name {}, which loads it too", code.display())))
+}
+
 fn classify(path: &Path) -> Option<(&'static Isa, Form)> {
-    let is = |known: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+    let is = |known: &str| has_extension(path, known);
     ALL.iter().find_map(|&isa| match &isa.machine_code {
         _ if isa.extensions.iter().any(|extension| is(extension)) => Some((isa, Form::Source)),
         Some(format) if is(format.extension) => Some((isa, Form::MachineCode)),

@@ -18,6 +18,7 @@ use std::sync::{Arc, LazyLock};
 
 use assembly::Assembly;
 pub use flags::{Flag, Takes};
+pub use hex_words::LOGISIM_HEADER;
 pub use load::{Form, LoadError, Request, load};
 
 use crate::machine::{Architecture, Backend, Program};
@@ -64,6 +65,10 @@ pub struct MachineCode {
     pub keeps_source_extension: bool,
     /// Whether a source declares its data before its code.
     pub data_comes_first: bool,
+    /// Whether its files are hexadecimal words, as Logisim's images are, rather than binary.
+    pub is_text: bool,
+    /// The extension of a file of data that is loaded beside the code.
+    data_extension: Option<&'static str>,
     load: fn(&[u8], &mut Assembly) -> Arc<dyn Backend>,
     /// The files that `assemble` writes, in the order in which it prints them.
     pub files: fn(&Program) -> Vec<CodeFile>,

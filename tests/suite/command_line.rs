@@ -205,3 +205,12 @@ fn the_status_starts_a_line_of_its_own() {
         Sandbox::with("a.hera", "print(\"x\")").run("run a.hera").err.starts_with("\nThe program halted")
     );
 }
+
+#[test]
+fn logisim_images_have_their_header_and_load_under_any_name() {
+    let sandbox = Sandbox::with("a.hera", WITH_DATA);
+    sandbox.run("assemble a.hera --logisim -o rom.txt");
+    assert_eq!(sandbox.read("rom.txt"), b"v2.0 raw\ne101\nf1c0\n4201\n");
+    assert_eq!(sandbox.run("run --json --isa hera rom.txt").json()["registers"]["R2"], 5);
+    sandbox.run("run rom.ldata").fails(1, "name rom.lcode");
+}

@@ -17,6 +17,8 @@ pub const FORMAT: MachineCode = MachineCode {
     extension: CODE_EXTENSION,
     keeps_source_extension: true,
     data_comes_first: true,
+    is_text: true,
+    data_extension: Some(DATA_EXTENSION),
     load,
     files,
     data_statements,

@@ -16,6 +16,8 @@ pub const FORMAT: MachineCode = MachineCode {
     extension: EXTENSION,
     keeps_source_extension: false,
     data_comes_first: false,
+    is_text: false,
+    data_extension: None,
     load,
     files,
     data_statements,

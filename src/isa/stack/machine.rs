@@ -158,14 +158,14 @@ impl Script {
             Op::Read => {
                 let slot = first_input(cpu, op, 1)?;
                 let number = input(cpu, slot, Addressing);
-                let value = cpu.load(cell(cpu, number)?, Data);
+                let value = cpu.load(cell(cpu, number, None)?, Data);
                 cpu.set_operand(slot, value);
             }
             Op::Write => {
                 let slot = first_input(cpu, op, 2)?;
                 let number = input(cpu, slot, Addressing);
                 let value = input(cpu, slot + 1, Data);
-                cpu.store(cell(cpu, number)?, value);
+                cpu.store(cell(cpu, number, Some(value))?, value);
                 cpu.keep_operands(slot);
             }
             Op::Assert => {
@@ -254,9 +254,9 @@ fn indexed<O: Observer>(cpu: &mut Cpu<O>, op: Op) -> Result<(usize, usize), Box<
 }
 
 #[inline(always)]
-fn cell<O: Observer>(cpu: &Cpu<O>, number: i32) -> Result<Address, Box<Blocked>> {
+fn cell<O: Observer>(cpu: &Cpu<O>, number: i32, written: Option<i32>) -> Result<Address, Box<Blocked>> {
     let size = cpu.memory().size();
-    if address(number).0 < size { Ok(address(number)) } else { Err(bad_address(number, size)) }
+    if address(number).0 < size { Ok(address(number)) } else { Err(bad_address(number, written, size)) }
 }
 
 #[inline(always)]
@@ -304,9 +304,11 @@ fn bad_index(op: Op, index: i32, held: usize) -> Box<Blocked> {
 }
 
 #[cold]
-fn bad_address(number: i32, size: u32) -> Box<Blocked> {
+fn bad_address(number: i32, written: Option<i32>, size: u32) -> Box<Blocked> {
+    let looks_swapped = written.is_some_and(|value| address(value).0 < size);
+    let order = if looks_swapped { "`write` takes the address first, then value; " } else { "" };
     FaultKind::InvalidAddress.because(format!(
-        "there is no cell {number}: memory has {}, and --memory gives more",
+        "there is no cell {number}: {order}memory has {}, and --memory gives more",
         count(size, "cell")
     ))
 }

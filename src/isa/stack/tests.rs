@@ -102,3 +102,11 @@ fn the_place_that_told_two_states_apart_spares_the_next_search_of_a_deep_stack()
     });
     assert!(matches!((first, second), (Likeness::Differs { work: 5000.. }, Likeness::Differs { work: 0 })));
 }
+
+#[test]
+fn a_write_with_its_operands_swapped_says_so() {
+    let hints = |text| {
+        run(&ISA, text, "")["fault"]["message"].as_str().unwrap().contains("address first, then value")
+    };
+    assert_eq!(["-5 2 write", "-5 -5 write", "-5 read"].map(hints), [true, false, false]);
+}
