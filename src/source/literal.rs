@@ -30,6 +30,15 @@ pub enum EscapeError {
 
 /// Resolves C's escapes in the text between two quotes.
 pub fn unescape(body: &str) -> Result<String, EscapeError> {
+    match unescape_leniently(body)? {
+        (text, None) => Ok(text),
+        (_, Some(unknown)) => Err(unknown),
+    }
+}
+
+/// Keeps an unknown escape as it stands, backslash and all, and names the first such.
+pub fn unescape_leniently(body: &str) -> Result<(String, Option<EscapeError>), EscapeError> {
+    let mut unknown = None;
     let mut text = String::new();
     let mut rest = body;
     while let Some((plain, escape)) = rest.split_once('\\') {
@@ -42,7 +51,7 @@ pub fn unescape(body: &str) -> Result<String, EscapeError> {
             let code = u32::from_str_radix(&digits[..length], radix).ok().and_then(char::from_u32);
             code.ok_or(EscapeError::NoCode(letter))
         };
-        text.push(match letter {
+        let character = match letter {
             'n' => '\n',
             't' => '\t',
             'r' => '\r',
@@ -55,8 +64,13 @@ pub fn unescape(body: &str) -> Result<String, EscapeError> {
             '0'..='7' => code(escape, 8, 3, 0)?,
             'x' => code(&escape[1..], 16, 2, 1)?,
             'u' => code(&escape[1..], 16, 4, 1)?,
-            _ => return Err(EscapeError::Unknown(letter)),
-        });
+            _ => {
+                unknown.get_or_insert(EscapeError::Unknown(letter));
+                text.push('\\');
+                letter
+            }
+        };
+        text.push(character);
     }
-    Ok(text + rest)
+    Ok((text + rest, unknown))
 }

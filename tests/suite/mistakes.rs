@@ -23,7 +23,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("hera", "a minus from a PDF", "SET(R1, −1)"),
     ("hera", "a soft hyphen from a web page", "AD\u{ad}D(R1, R1, R1)"),
     ("hera", "colours from a terminal", "\x1b[32mNOP()"),
-    ("hera", "the library not included", "CALL(FP_alt, printint)"),
+    ("hera", "a library routine in the wrong case", "CALL(FP_alt, printInt)"),
     ("hera", "another language's comment", "SET(R1, 1) ; one more"),
     ("hera", "C++", "cout << R1 << endl;"),
     ("hera", "a forgotten halt", "CBON()\nLABEL(f)\nINC(R1, 1)\nRETURN(FP_alt, PC_ret)"),

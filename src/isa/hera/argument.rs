@@ -163,8 +163,17 @@ impl<'a> Reader<'a> {
             let Some((body, after)) = opened.split_once(is_end) else {
                 break "this string is never closed".to_owned();
             };
-            match literal::unescape(body) {
-                Ok(part) => text += &part,
+            match literal::unescape_leniently(body) {
+                Ok((part, unknown)) => {
+                    text += &part;
+                    unknown.into_iter().for_each(|unknown| {
+                        assembly.report(Diagnostic::warning(
+                            "unknown-escape",
+                            argument.span,
+                            unknown.to_string(),
+                        ))
+                    });
+                }
                 Err(problem) => break problem.to_string(),
             }
             rest = after.trim_start();

@@ -5,7 +5,7 @@ use super::debug_print::DebugPrint;
 use super::encoding::{Decoded, decode, pair_up};
 use super::expand::expand;
 use super::expanded::Expanded;
-use super::library::{HEAP_END, HEAP_POINTER, ROUTINES};
+use super::library::{self, Convention, HEAP_END, HEAP_POINTER, ROUTINES};
 use super::machine::Hera;
 use super::preprocess::preprocess;
 use super::statement::{self, Statement};
@@ -32,15 +32,35 @@ pub fn blank_machine(assembly: &mut Assembly) -> Hera {
 
 pub fn assemble(assembly: &mut Assembly) -> Hera {
     let machine = blank_machine(assembly);
-    let Some(expanded) = preprocess(assembly) else { return machine };
+    let Some(mut expanded) = preprocess(assembly) else { return machine };
     let statements = statement::parse(&expanded, assembly);
+    if expanded.routines.is_none() && assembly.snippet_at.is_none() && calls_library(&expanded, &statements) {
+        // HERA-C supplies the register variant unasked.
+        (expanded.has_heap, expanded.routines) =
+            (true, expanded.implied_routines.or(Some(Convention::Registers)));
+    }
     let origin = assembly.snippet_at.unwrap_or_default();
     let reader = Reader::new(&expanded, &statements);
-    let mut assembler = Assembler { assembly, reader, machine, origin, next: origin, data: Vec::new() };
+    let mut assembler = Assembler {
+        assembly,
+        reader,
+        machine,
+        origin,
+        next: origin,
+        data: Vec::new(),
+        debugging: Vec::new(),
+    };
     for placed in assembler.lay_out(&statements, &expanded) {
         assembler.emit(&placed);
     }
     assembler.finish(&expanded)
+}
+
+fn calls_library(expanded: &Expanded, statements: &[Statement]) -> bool {
+    let reader = Reader::new(expanded, statements);
+    let calls = statements.iter().filter(|statement| statement.row.op == Op::Call);
+    let mut targets = calls.filter_map(|call| Some(&expanded.text[call.arguments.last()?.clone()]));
+    targets.any(|name| !reader.defines(name) && library::has(name))
 }
 
 /// A statement that passed the checks, with its address in the code or its index in the data.
@@ -58,6 +78,8 @@ struct Assembler<'a, 'b> {
     /// The address of the next instruction to be laid out.
     next: Address,
     data: Vec<Value>,
+    /// Where each debugging operation stands. One that takes no address has that of the next instruction.
+    debugging: Vec<Address>,
 }
 
 fn goes_to_label(statement: &Statement, arguments: &[Argument]) -> bool {
@@ -139,6 +161,7 @@ impl<'a> Assembler<'a, '_> {
 
     fn place_code(&mut self, statement: &'a Statement, arguments: Vec<Argument<'a>>) -> Option<Placed<'a>> {
         let (op, address) = (statement.row.op, self.next);
+        self.debugging.extend(op.is_debugging().then_some(address));
         let size = if !op.is_debugging() {
             expand(op, &[], goes_to_label(statement, &arguments)).words.len() as u32
         } else if flags::NO_DEBUG_OPS.is_set(self.assembly.options) && self.assembly.snippet_at.is_none() {
@@ -225,6 +248,9 @@ impl<'a> Assembler<'a, '_> {
             Class::Text => return Some(0),
             _ => self.reader.number(op, kind, argument, self.assembly)?,
         };
+        if kind == Operand::Relative && !evaluated.is_label {
+            self.warn_of_crossing(Address(placed.position), evaluated.value as i8, argument);
+        }
         if kind != Operand::Relative || !evaluated.is_label {
             return Some(evaluated.value);
         }
@@ -240,13 +266,27 @@ impl<'a> Assembler<'a, '_> {
         Some(offset)
     }
 
+    /// A number counts debugging operations in a run, but machine code has none.
+    fn warn_of_crossing(&mut self, from: Address, offset: i8, argument: &Argument) {
+        let (from, omitted) = (i64::from(from.0), i64::from(self.assembly.options.for_hardware));
+        let to = from + i64::from(offset);
+        let crossed = if offset < 0 { to + omitted..from + omitted } else { from + 1..to };
+        let first = self.debugging.partition_point(|address| i64::from(address.0) < crossed.start);
+        if self.debugging.get(first).is_some_and(|address| crossed.contains(&address.0.into())) {
+            let message = "this branch crosses a debugging operation, so it lands elsewhere in the machine code than in a run";
+            self.assembly.report(
+                Diagnostic::warning("branch-over-debug-op", argument.span, message).hint("branch to a label"),
+            );
+        }
+    }
+
     fn warn_of_habits(&mut self, op: Op, arguments: &[Argument]) {
         let mut warn = |code, index: usize, is_wrong: fn(Register) -> bool, message: &str, help: &str| {
             if matches!(arguments[index].rule, Class::Register(register) if is_wrong(register)) {
                 self.assembly.report(Diagnostic::warning(code, arguments[index].span, message).hint(help));
             }
         };
-        if matches!(op, Op::Call | Op::Return) {
+        if op == Op::Call {
             warn(
                 "call-convention",
                 0,
@@ -255,14 +295,11 @@ impl<'a> Assembler<'a, '_> {
                 "write `FP_alt`",
             );
         }
-        if op == Op::Return {
-            warn(
-                "call-convention",
-                1,
-                |register| register != PC_RET,
-                "`CALL` leaves the return address in R13",
-                "write `PC_ret`",
-            );
+        // Any other `RETURN` may go through copies of the usual registers, which only the run can tell.
+        if op == Op::Return && arguments[1].text.eq_ignore_ascii_case("Rt") {
+            let message =
+                "Rt was R13 in HERA 2.3, but is R11 now, and `CALL` leaves the return address in R13";
+            warn("call-convention", 1, |register| register == RT, message, "write `PC_ret`");
         }
         if op == Op::Not {
             warn(

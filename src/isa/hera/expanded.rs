@@ -17,6 +17,8 @@ pub struct Expanded {
     origins: Vec<(u32, Span)>,
     pub has_heap: bool,
     pub routines: Option<Convention>,
+    /// The variant of the library whose data is included.
+    pub implied_routines: Option<Convention>,
     open_parentheses: usize,
     after_leading_name: bool,
 }

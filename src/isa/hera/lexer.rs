@@ -53,14 +53,19 @@ pub fn join(lexemes: &[Lexeme]) -> String {
 
 /// A position in one file.
 pub struct Lexer {
-    file: FileId,
+    /// `None` for text from the command line.
+    file: Option<FileId>,
     text: Arc<str>,
     offset: usize,
 }
 
 impl Lexer {
     pub fn new(assembly: &Assembly, file: FileId) -> Self {
-        Self { file, text: Arc::clone(&assembly.sources[file].text), offset: 0 }
+        Self { file: Some(file), text: Arc::clone(&assembly.sources[file].text), offset: 0 }
+    }
+
+    pub fn without_file(text: &str) -> Self {
+        Self { file: None, text: text.into(), offset: 0 }
     }
 
     /// The next line that has tokens. Comments and `\` may carry it over several lines of the file.
@@ -70,12 +75,15 @@ impl Lexer {
             let start = self.offset;
             for pair in Grammar::parse(Rule::piece, &self.text[start..]).ok()? {
                 self.offset = start + pair.as_span().end();
-                let span = Span::new(self.file, start + pair.as_span().start()..self.offset);
+                let span = self.file.map(|file| Span::new(file, start + pair.as_span().start()..self.offset));
                 match pair.as_rule() {
                     Rule::newline if !line.is_empty() => return Some(line),
                     Rule::comment if pair.clone().into_inner().next().is_none() => {
-                        let error =
-                            Diagnostic::error("syntax", span.part(0..2), "this comment is never closed");
+                        let error = Diagnostic::error(
+                            "syntax",
+                            span.map(|span| span.part(0..2)),
+                            "this comment is never closed",
+                        );
                         assembly.report(error.hint("end it with `*/`"));
                     }
                     Rule::newline | Rule::space | Rule::splice | Rule::comment | Rule::line_comment => {
@@ -85,7 +93,7 @@ impl Lexer {
                         let kind = if rule == Rule::name { Kind::Name } else { Kind::Other };
                         line.push(Lexeme {
                             text: pair.as_str().into(),
-                            span,
+                            span: span.unwrap_or_default(),
                             kind,
                             gap: std::mem::replace(&mut gap, Gap::None),
                         });

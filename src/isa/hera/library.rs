@@ -21,14 +21,15 @@ pub enum Convention {
 #[derive(Clone, Copy)]
 pub enum BuiltIn {
     Nothing,
-    Heap,
+    Heap(Convention),
     Routines(Convention),
 }
 
 pub fn built_in(file_name: &str) -> Option<BuiltIn> {
     Some(match file_name.to_ascii_lowercase().as_str() {
         "hera.h" | "hera-print.h" => BuiltIn::Nothing,
-        "tiger-stdlib-stack-data.hera" | "tiger-stdlib-reg-data.hera" => BuiltIn::Heap,
+        "tiger-stdlib-stack-data.hera" => BuiltIn::Heap(Convention::Stack),
+        "tiger-stdlib-reg-data.hera" => BuiltIn::Heap(Convention::Registers),
         "tiger-stdlib-stack.hera" => BuiltIn::Routines(Convention::Stack),
         "tiger-stdlib-reg.hera" => BuiltIn::Routines(Convention::Registers),
         _ => return None,
@@ -101,6 +102,11 @@ pub fn docs() -> Vec<OperationDoc> {
         ),
     };
     ROUTINES.iter().map(doc).collect()
+}
+
+/// Whether a routine has this name, in lower or in upper case.
+pub fn has(name: &str) -> bool {
+    ROUTINES.iter().any(|row| row.name == name || row.name.to_uppercase() == name)
 }
 
 pub fn name(index: u16) -> &'static str {

@@ -61,11 +61,6 @@ impl Macros {
         self.defined.remove(name);
     }
 
-    pub fn define_as_one(&mut self, name: &str) {
-        let one = Lexeme { text: "1".into(), span: Span::default(), kind: Kind::Other, gap: Gap::Space };
-        self.defined.insert(name.into(), Rc::new(Macro { parameters: None, body: vec![one] }));
-    }
-
     /// `rest` is what follows the name in a `#define`.
     pub fn define(&mut self, name: &Lexeme, rest: &[Lexeme]) -> Result<(), Diagnostic> {
         let (mut parameters, mut body) = (None, rest);

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
-use super::constant;
 use super::expanded::Expanded;
-use super::lexer::{Kind, Lexeme, Lexer, join};
+use super::lexer::{Gap, Kind, Lexeme, Lexer, join};
 use super::library::{self, BuiltIn};
 use super::macros::{MAX_NESTING, Macros};
+use super::{constant, flags};
 use crate::isa::Assembly;
+use crate::machine::Rules;
 use crate::source::wording::quoted;
 use crate::source::{Decoded, Diagnostic, FileId, ReadError, Span, decode_with, formula};
 
@@ -29,7 +30,8 @@ pub fn preprocess(assembly: &mut Assembly) -> Option<Expanded> {
         open: Vec::new(),
         once: HashSet::new(),
     };
-    preprocessor.macros.define_as_one("HERA_PY");
+    let given = flags::DEFINE.values(preprocessor.assembly.options).iter().map(String::as_str);
+    std::iter::once("HERA_PY").chain(given).for_each(|definition| preprocessor.predefine(definition));
     preprocessor.file(FileId::MAIN, &main, Span::default()).ok().map(|()| preprocessor.out)
 }
 
@@ -61,6 +63,22 @@ impl Preprocessor<'_, '_> {
             self.assembly.report(error);
             if fatal { Err(Stopped) } else { Ok(None) }
         })
+    }
+
+    /// Defines `NAME` or `NAME=VALUE`.
+    fn predefine(&mut self, definition: &str) {
+        let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
+        let line =
+            Lexer::without_file(&format!("{name} {value}")).next_line(self.assembly).unwrap_or_default();
+        let is_named =
+            |first: &Lexeme| first.kind == Kind::Name && name.split('(').next() == Some(&first.text);
+        if !line
+            .split_first()
+            .is_some_and(|(first, rest)| is_named(first) && self.macros.define(first, rest).is_ok())
+        {
+            let error = Diagnostic::error("macro", None, format!("-D cannot define {}", quoted(definition)));
+            self.assembly.report(error.hint("write `-D NAME` or `-D NAME=VALUE`"));
+        }
     }
 
     fn file(&mut self, file: FileId, path: &Path, included_at: Span) -> Result<(), Stopped> {
@@ -204,10 +222,22 @@ impl Preprocessor<'_, '_> {
     }
 
     fn include(&mut self, rest: &[Lexeme], span: Span, from: &Path) -> Result<(), Stopped> {
-        let found = self.find_include(rest, span, from);
-        let Some((path, text)) = self.recover(found)?.flatten() else { return Ok(()) };
-        let file = self.assembly.sources.add_decoded(&path, text);
-        self.file(file, &path, span)
+        let name_length = match rest.first() {
+            Some(first) if first.is("<") => {
+                rest.iter().position(|lexeme| lexeme.is(">")).map_or(rest.len(), |close| close + 1)
+            }
+            Some(first) if first.text.starts_with('"') => 1,
+            _ => rest.len(),
+        };
+        let (name, code) = rest.split_at(name_length);
+        let found = self.find_include(name, span, from);
+        if let Some((path, text)) = self.recover(found)?.flatten() {
+            let file = self.assembly.sources.add_decoded(&path, text);
+            self.file(file, &path, span)?;
+        }
+        let mut code = if self.assembly.options.rules == Rules::First { Vec::new() } else { code.to_vec() };
+        code.iter_mut().take(1).for_each(|first| first.gap = Gap::Newline);
+        self.flush(&mut code)
     }
 
     /// The file to read, unless it is built in or has been read and asked not to be again.
@@ -228,7 +258,9 @@ impl Preprocessor<'_, '_> {
         };
         match library::built_in(name.rsplit('/').next().unwrap_or(&name)) {
             Some(BuiltIn::Nothing) => {}
-            Some(BuiltIn::Heap) => self.out.has_heap = true,
+            Some(BuiltIn::Heap(convention)) => {
+                (self.out.has_heap, self.out.implied_routines) = (true, Some(convention))
+            }
             Some(BuiltIn::Routines(convention))
                 if self.out.routines.is_some_and(|other| other != convention) =>
             {

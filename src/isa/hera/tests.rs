@@ -143,3 +143,26 @@ fn a_backtrace_passes_off_no_call_as_the_outermost_once_that_is_forgotten() {
     let mut session = after(load(&ISA, "LABEL(above) LABEL(f) CALL(R12, f)"), &["seek 600000"]);
     assert!(says(&mut session, "backtrace").ends_with("#9 f, called from line 1\n... 199,990 more\n"));
 }
+
+fn load_warnings(text: &str) -> Vec<String> {
+    load(&ISA, text).warnings.iter().map(|warning| warning.summary()).collect()
+}
+
+#[test]
+fn a_return_through_rt_hears_of_hera_2_3() {
+    assert!(load_warnings("RETURN(R12, Rt)")[0].contains("Rt was R13 in HERA 2.3"));
+}
+
+#[test]
+fn only_a_numeric_branch_across_a_debugging_operation_is_warned_of() {
+    let texts =
+        ["dump() NOP() BRR(-2)", "dump() NOP() BRR(-1)", "BRR(2) NOP() dump()", "BRR(a) dump() LABEL(a)"];
+    assert_eq!(texts.map(|text| load_warnings(text).len()), [1, 0, 0, 0]);
+}
+
+#[test]
+fn the_librarys_data_alone_chooses_its_variant() {
+    let text =
+        "#include <Tiger-stdlib-stack-data.hera>\nSET(R2, 8) STORE(R2, 3, FP_alt) CALL(FP_alt, printint)";
+    assert_eq!(run(&ISA, text, "")["output"], "8");
+}
