@@ -15,6 +15,7 @@ fn conventions(isa: &str) -> [&'static str; 3] {
         "ts-asm" => ["tsasm", "", "//"],
         "sdx" => ["as", "mx", "#"],
         "stack" => ["stack", "", "#"],
+        "lc3" => ["asm", "obj", ";"],
         _ => ["qasm", "qbin", ";"],
     }
 }
@@ -114,9 +115,17 @@ impl Trial {
                         .collect::<BTreeSet<_>>()
                 ),
                 "says" => items(wanted).iter().filter(|part| reply.contains(text(part))).cloned().collect(),
+                "never_says" => {
+                    items(wanted).iter().filter(|part| !reply.contains(text(part))).cloned().collect()
+                }
+                "finds" => items(wanted)
+                    .iter()
+                    .filter(|code| diagnostics().any(|each| each["code"] == **code))
+                    .cloned()
+                    .collect(),
                 _ => report[key].clone(),
             };
-            assert_eq!(&got, wanted, "{key} of {}", self.case["name"]);
+            assert_eq!(&got, wanted, "{key} of {}\n{reply}", self.case["name"]);
         }
     }
 
@@ -186,7 +195,26 @@ impl Trial {
         }
     }
 
+    fn command_line(&self, arguments: &Value, expected: &Value) {
+        let arguments: Vec<&str> = items(arguments).iter().map(text).collect();
+        let ran = self.sandbox.run_with_input(&arguments, text(&expected["stdin"]));
+        assert_eq!(ran.code, expected["exit"].as_i64().unwrap_or(0) as i32, "{}: {ran:?}", self.case["name"]);
+        let words = json!({"says": items(&expected["says"]), "never_says": items(&expected["never_says"])});
+        self.compare(&format!("{}{}", ran.out, ran.err), &Value::Null, &words);
+        if let Some(scores) = expected.get("scores") {
+            let got: Value =
+                items(&ran.json()["submissions"]).iter().map(|each| each["score"].clone()).collect();
+            assert_eq!(&got, scores, "{}", self.case["name"]);
+        }
+        if let Some(report) = expected.get("report") {
+            self.compare("", &serde_json::from_str(ran.out.lines().last().unwrap()).unwrap(), report);
+        }
+    }
+
     fn check(&self) {
+        if let Some(runs) = self.case["runs"].as_array() {
+            return runs.iter().for_each(|run| self.command_line(&run[0], &run[1]));
+        }
         let (script, name) = (items(&self.case["script"]), text(&self.case["name"]));
         if !script.is_empty() {
             let results = self.batch(&script.iter().map(|step| text(&step[0])).collect::<Vec<_>>());
@@ -199,7 +227,9 @@ impl Trial {
         if !self.case["code"].is_null() {
             self.assemble();
         }
-        if matches!(text(&self.case["expect"]["status"]), "halted" | "fault") && !name.starts_with("endless")
+        if matches!(text(&self.case["expect"]["status"]), "halted" | "fault")
+            && !name.starts_with("endless")
+            && !items(&self.case["args"]).contains(&json!("--lint"))
         {
             self.rewind();
         }
@@ -218,4 +248,4 @@ macro_rules! files {
         }
     )*};
 }
-files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", debugger: "debugger", questions: "questions", lint: "lint");
+files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", debugger: "debugger", questions: "questions", lint: "lint", faults: "faults");
