@@ -8,8 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
 
 use super::machine_flags::MachineFlags;
+use super::test::TestArgs;
 
-use crate::homework::grading::Format;
 use crate::isa::{self, Isa};
 use crate::machine::Options;
 
@@ -311,21 +311,6 @@ pub struct PreprocessArgs {
     pub obfuscate: bool,
     #[command(flatten)]
     pub program: ProgramArgs,
-}
-
-/// The arguments of `test`.
-#[derive(Args)]
-pub struct TestArgs {
-    /// The TOML file with the cases
-    pub spec: PathBuf,
-    /// The submissions
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// The form of the results
-    #[arg(long, default_value = "text")]
-    pub format: Format,
-    #[command(flatten)]
-    pub machine: MachineArgs,
 }
 
 impl Cli {

@@ -1,12 +1,28 @@
 //! `stepback test`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
 use indicatif::ProgressBar;
 
-use super::args::{Common, TestArgs};
+use super::args::{Common, MachineArgs};
 use super::{CliResult, Exit, files, print};
-use crate::homework::grading::{Grader, Spec, Submission};
+use crate::homework::grading::{Format, Grader, Spec, Submission};
+
+/// The arguments of `test`.
+#[derive(Args)]
+pub struct TestArgs {
+    /// The TOML file with the cases
+    pub spec: PathBuf,
+    /// The submissions
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The form of the results
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub machine: MachineArgs,
+}
 
 pub fn test(args: &TestArgs, common: &Common) -> CliResult {
     let (spec, machine) = (Spec::read(&args.spec)?, &args.machine);
