@@ -30,7 +30,7 @@ fn macros_that_double() {
     check("a.hera", format!("#define M0 NOP()\n{chain}M40")).fails(1, "limit of 16 MiB");
     check("a.hera", format!("#define M0\n{chain}M40")).fails(1, "limit of 16 MiB");
     check("a.hera", format!("#define D(x) x x\n{}1{}", "D(".repeat(40), ")".repeat(40)))
-        .fails(1, "limit of 524,288 tokens");
+        .fails(1, "limit of 16 MiB");
     let deep =
         Sandbox::with("a.hera", format!("#define A(x) x\n{}1{}", "A(".repeat(200_000), ")".repeat(200_000)));
     capped_at(300, &deep, &["check", "a.hera"]).fails(1, "limit of 524,288 tokens");
