@@ -108,6 +108,9 @@ pub struct MachineArgs {
     /// Look for included files in this folder too
     #[arg(short = 'I', value_name = "FOLDER")]
     include: Vec<PathBuf>,
+    /// Load this file after the main one, on a machine that can
+    #[arg(long, value_name = "FILE")]
+    load: Vec<PathBuf>,
     #[command(flatten)]
     flags: MachineFlags,
 }
@@ -115,7 +118,12 @@ pub struct MachineArgs {
 impl MachineArgs {
     /// Options for a program that is not the user's own: only folders given with -I are searched.
     pub fn strict_options(&self) -> Options {
-        Options { include_folders: self.include.clone(), flags: self.flags.0.clone(), ..Options::default() }
+        Options {
+            include_folders: self.include.clone(),
+            extra_files: self.load.clone(),
+            flags: self.flags.0.clone(),
+            ..Options::default()
+        }
     }
 
     pub fn options(&self) -> Options {
@@ -136,6 +144,7 @@ impl MachineArgs {
     pub fn words(&self) -> Vec<String> {
         let valued = |flag: &str, value: String| [flag.to_owned(), value];
         let words = (self.isa.map(|isa| valued("--isa", isa.name().into())).into_iter())
+            .chain(self.load.iter().map(|file| valued("--load", file.display().to_string())))
             .chain(self.init.iter().map(|list| valued("--init", list.clone())))
             .chain(self.include.iter().map(|folder| valued("-I", folder.display().to_string())));
         words.flatten().chain(self.flags.words()).collect()

@@ -46,7 +46,13 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
     files::tell_warnings(&program, common);
     let format = machine_code(&program)?;
     let mut outputs = (format.files)(&program);
-    outputs.retain(|file| if file.section == Section::Code { !args.data } else { !args.code });
+    let prints =
+        args.stdout || args.output.as_deref().map_or(files::is_stdin(&args.program.file), files::is_stdin);
+    outputs.retain(|file| match file.section {
+        Section::Code => !args.data,
+        Section::Data => !args.code,
+        Section::Symbols => !args.data && !args.code && !prints,
+    });
     if outputs.is_empty() {
         return Err(CliError::NoDataFile(program.architecture.title));
     }
@@ -56,7 +62,7 @@ pub fn assemble(args: &AssembleArgs, common: &Common) -> CliResult {
     for file in outputs.iter_mut().filter(|_| args.logisim) {
         file.bytes.splice(..0, isa::LOGISIM_HEADER.bytes());
     }
-    if args.stdout || args.output.as_deref().map_or(files::is_stdin(&args.program.file), files::is_stdin) {
+    if prints {
         return to_stdout(&outputs);
     }
     let targets: Vec<PathBuf> =

@@ -3,7 +3,7 @@
 use super::{Line, Tone};
 use crate::debugger::Display;
 use crate::expr::Expr;
-use crate::machine::{Address, Engine, Finding, Frame, Operation, Place, Program, Time, Value};
+use crate::machine::{Address, Engine, Finding, Frame, Notation, Operation, Place, Program, Time, Value};
 use crate::source::wording::{count, grouped, series};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
@@ -19,7 +19,10 @@ pub fn hex(value: Value, program: &Program) -> String {
     let word = program.architecture.word;
     // Sixteen digits for every small number would be noise.
     let digits = if word.bits > 32 { 2 } else { word.hex_digits() };
-    format!("0x{:0digits$x}", word.as_unsigned(value))
+    match program.architecture.notation {
+        Notation::C => format!("0x{:0digits$x}", word.as_unsigned(value)),
+        Notation::Textbook => format!("x{:0digits$X}", word.as_unsigned(value)),
+    }
 }
 
 /// Every likely reading of a word, such as `0xfffd = 65533 = -3`.

@@ -26,7 +26,7 @@ pub fn assign(call: &mut Call) -> Done {
 }
 
 pub fn set_flags(call: &mut Call, on: bool) -> Done {
-    let architecture = call.debugger.program().architecture;
+    let architecture = &call.debugger.program().architecture;
     let unknown = |name: &str| match architecture.flags {
         [] => CommandError::Lacks { machine: architecture.title, feature: "flags".into() },
         flags => {

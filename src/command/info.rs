@@ -80,19 +80,22 @@ pub fn backtrace(call: &mut Call) -> Done {
 
 fn symbols(call: &mut Call) -> Done {
     let program = call.debugger.program();
-    let own =
-        program.symbols.iter().filter_map(|symbol| Some((symbol, program.sources.position(symbol.span?))));
-    call.reply.extend(own.map(|(symbol, position)| {
+    // In a program with source, a symbol without a place is a built-in library's.
+    let own: Vec<_> =
+        program.symbols.iter().filter(|symbol| symbol.span.is_some() || !program.has_source()).collect();
+    call.reply.extend(own.iter().map(|symbol| {
         let (kind, value) = match symbol.kind {
             SymbolKind::Code => ("label", program.address_text(Address(symbol.value as u32))),
             SymbolKind::Data => ("data", program.address_text(Address(symbol.value as u32))),
             SymbolKind::Constant => ("constant", symbol.value.to_string()),
         };
+        let place =
+            symbol.span.map(|span| format!(", {}", program.sources.describe(program.sources.position(span))));
         Line::new(Tone::Strong, &symbol.name)
             .plain(format!(" = {value}"))
-            .faint(format!("  {kind}, {}", program.sources.describe(position)))
+            .faint(format!("  {kind}{}", place.unwrap_or_default()))
     }));
-    if program.symbols.iter().all(|symbol| symbol.span.is_none()) {
+    if own.is_empty() {
         call.say("The program defines no names.");
     }
     Ok(())

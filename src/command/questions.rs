@@ -21,7 +21,10 @@ fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), CommandError> {
     let (engine, program) = (call.debugger.engine(), call.debugger.program());
     let (expr, rest) = Expr::parse_start(call.required()?, program)?;
     let is_data = expr.is_constant()
-        && program.symbols.get(expr.text()).is_some_and(|symbol| symbol.kind == SymbolKind::Data);
+        && program
+            .symbols
+            .find(expr.text(), program.architecture.notation)
+            .is_some_and(|symbol| symbol.kind == SymbolKind::Data);
     let expr = if is_data { Expr::parse(&format!("@{}", expr.text()), program)? } else { expr };
     Ok((expr.place(engine)?, rest))
 }
@@ -90,7 +93,7 @@ fn declaration(place: Place, program: &Program) -> Option<String> {
     let (label, _) = program
         .symbols
         .label_before(SymbolKind::Data, address)
-        .filter(|_| program.image.data.contains(&address))?;
+        .filter(|_| program.image.data_around(address).is_some())?;
     Some(format!(", as declared at {}", program.sources.describe(program.sources.position(label.span?))))
 }
 

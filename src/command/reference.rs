@@ -54,8 +54,8 @@ pub fn commands_in_markdown(groups: &super::call::Groups) -> String {
 }
 
 pub(super) fn doc(call: &mut Call) -> Done {
-    let (engine, architecture) = (call.debugger.engine(), call.debugger.program().architecture);
-    let next = engine.doc_at(engine.visible_address(engine.pc())).map(|doc| doc.name);
+    let (engine, architecture) = (call.debugger.engine(), &call.debugger.program().architecture);
+    let next = engine.doc_at(engine.visible_address(engine.pc())).map(|doc| doc.name.as_str());
     call.reply = match Some(call.arguments).filter(|name| !name.is_empty()).or(next) {
         Some(name) => operation(architecture, name)?,
         None => machine(architecture),
@@ -122,7 +122,8 @@ pub(super) fn disassemble(call: &mut Call) -> Done {
         feature: "machine code".into(),
     })?;
     let word = |text: &str| {
-        let number = literal::integer(text).or_else(|| literal::integer(&format!("0x{text}")));
+        let number = literal::integer(text)
+            .or_else(|| literal::integer(&format!("0x{}", text.trim_start_matches(['x', 'X']))));
         let fitting = number.filter(|number| (0..1 << bits).contains(number));
         fitting
             .map(|number| number as u32)

@@ -61,7 +61,7 @@ impl Preparation {
 fn routine(label: &str, program: &Program) -> Result<Address, LaunchError> {
     let symbol = program
         .symbols
-        .get(label.strip_prefix('@').unwrap_or(label))
+        .find(label.strip_prefix('@').unwrap_or(label), program.architecture.notation)
         .filter(|symbol| symbol.kind == SymbolKind::Code);
     symbol.map(|symbol| Address(symbol.value as u32)).ok_or_else(|| LaunchError::NoRoutine {
         label: label.to_owned(),

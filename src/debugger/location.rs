@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use crate::expr::{Expr, ExprError};
-use crate::machine::{Address, Engine, Operation, Program, SymbolKind, Value};
+use crate::machine::{Address, Engine, Notation, Operation, Program, SymbolKind, Value};
 use crate::source::wording::{count, did_you_mean, quoted};
-use crate::source::{FileId, Position, Span};
+use crate::source::{FileId, Position, Span, literal};
 
 /// A place in the code, kept by its name so that it can be found again after a reload.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,14 +53,18 @@ impl Location {
         let shown =
             shown.filter(|&file| file != FileId::MAIN).map(|file| program.sources[file].name.as_str());
         let unquoted = text.strip_prefix('@').unwrap_or(text).trim_matches('`');
-        let label = [text, unquoted].into_iter().find(|name| program.symbols.get(name).is_some());
+        let label = [text, unquoted]
+            .into_iter()
+            .find_map(|name| program.symbols.find(name, program.architecture.notation));
+        let is_address =
+            program.architecture.notation == Notation::Textbook && literal::textbook(text).is_some();
         let (file, line) = text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
         match (label, line.parse::<usize>()) {
             _ if text == "." => Ok(Self::at(engine.pc(), program)),
             (_, Ok(line)) if file.is_none() || label.is_none() => Self::line(file.or(shown), line, program),
-            (Some(label), _) => Ok(Self::Label(label.to_owned())),
-            _ if text.len() > 1 && text.starts_with('*') => {
-                let address = Expr::parse(&text[1..], program)?.value(engine)?;
+            (Some(label), _) => Ok(Self::Label(label.name.clone())),
+            _ if is_address || text.len() > 1 && text.starts_with('*') => {
+                let address = Expr::parse(text.strip_prefix('*').unwrap_or(text), program)?.value(engine)?;
                 u32::try_from(address)
                     .map(|address| Self::Address(Address(address)))
                     .map_err(|_| LocationError::NoAddress(address))

@@ -104,7 +104,7 @@ impl Debugger {
     }
 
     pub fn give_input(&mut self, piece: InputPiece) -> Result<(), InputError> {
-        let architecture = self.program().architecture;
+        let architecture = &self.program().architecture;
         if !architecture.reads_input {
             return Err(InputError::CannotRead(architecture.title));
         }

@@ -25,7 +25,7 @@ pub struct StateReport {
     steps: u64,
     pc: u32,
     line: Option<usize>,
-    registers: Object<&'static str, Option<Value>>,
+    registers: Object<String, Option<Value>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     flags: Option<Object<&'static str, bool>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,7 +87,7 @@ impl StateReport {
     /// The report without the output.
     pub fn new(engine: &dyn Engine, status: &Status, findings: &[Finding]) -> Self {
         let (program, core) = (engine.program(), engine.core());
-        let architecture = program.architecture;
+        let architecture = &program.architecture;
         let line = |address: Address| {
             engine.operation_at(address).map(|operation| program.sources.position(operation.span).line)
         };
@@ -118,7 +118,7 @@ impl StateReport {
             registers: Object(
                 architecture
                     .each_register()
-                    .map(|(register, info)| (info.name.as_str(), read(register)))
+                    .map(|(register, info)| (info.name.clone(), read(register)))
                     .collect(),
             ),
             flags: (!architecture.flags.is_empty()).then_some(Object(flags)),

@@ -109,7 +109,7 @@ impl Inquiry<'_> {
                     Place::Cell(address) => program
                         .image
                         .declared(address)
-                        .is_some_and(|value| value != 0 || program.image.data.contains(&address)),
+                        .is_some_and(|value| value != 0 || program.image.data_around(address).is_some()),
                     _ => program
                         .image
                         .registers

@@ -31,7 +31,7 @@ pub fn assignment(dialect: Dialect, text: &str, engine: &dyn Engine) -> Result<A
 
 pub fn assignment_of(target: &Expr, source: &Expr, engine: &dyn Engine) -> Result<Action, ExprError> {
     let (program, value) = (engine.program(), source.value(engine)?);
-    let architecture = program.architecture;
+    let architecture = &program.architecture;
     let fitting = |range: std::ops::RangeInclusive<i64>| {
         let message = || {
             format!(

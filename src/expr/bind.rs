@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::{Counter, Dialect, Kind, Node};
-use crate::machine::{Program, Value};
+use crate::machine::{Notation, Program, Value};
 use crate::source::formula::{Binary, Formula, Mistake, Shape, Unary};
 use crate::source::literal;
 use crate::source::wording::{did_you_mean, quoted};
 
 /// Every name that an expression may use.
 pub fn names(program: &Program) -> Vec<String> {
-    let architecture = program.architecture;
+    let architecture = &program.architecture;
     let stack = ["$len", "$stack"].into_iter().filter(|_| architecture.has_operand_stack);
     let plain = architecture
         .register_names()
@@ -105,7 +105,9 @@ impl Binder<'_> {
 
 fn number(digits: &str, at: &Range<usize>, program: &Program) -> Result<Value, Mistake> {
     let mistake = |problem: &str| Mistake::new(at, format!("{} {problem}", quoted(digits)));
-    let value = literal::integer(digits).ok_or_else(|| mistake("is not a whole number"))?;
+    let textbook = literal::textbook(digits).filter(|_| program.architecture.notation == Notation::Textbook);
+    let value =
+        textbook.or_else(|| literal::integer(digits)).ok_or_else(|| mistake("is not a whole number"))?;
     if value > 7 && digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit()) {
         let advice = format!("write `{value}`, or start with `0b`, `0o` or `0x`");
         return Err(Mistake::new(at, format!("assemblers differ on what a leading 0 means; {advice}")));
@@ -118,21 +120,24 @@ fn number(digits: &str, at: &Range<usize>, program: &Program) -> Result<Value, M
 
 /// A register's own name comes first. The dialect says whether its other names come before symbols.
 fn meaning(name: &str, program: &Program, dialect: Dialect) -> Option<Kind> {
-    let architecture = program.architecture;
+    let architecture = &program.architecture;
     let register = architecture.register(name.strip_prefix('$').unwrap_or(name));
-    let is_own_name = register.is_some_and(|register| architecture.registers[register.index()].name == name);
+    let is_own_name = register.is_some_and(|register| architecture.register_name(register) == name);
     let is_pc = architecture
         .pc_names
         .iter()
         .any(|pc| pc.eq_ignore_ascii_case(name.strip_prefix('$').unwrap_or(name)));
     let register = register.or_else(|| Some(architecture.flag(name)?.register));
     let machine_wins = is_own_name || dialect == Dialect::Spec && (register.is_some() || is_pc);
-    Some(match (name, program.symbols.get(name).filter(|_| !machine_wins)) {
+    Some(match (name, program.symbols.find(name, architecture.notation).filter(|_| !machine_wins)) {
         ("$t", _) => Kind::Counter(Counter::Time),
         ("$depth", _) => Kind::Counter(Counter::Depth),
         ("$len", _) if architecture.has_operand_stack => Kind::Counter(Counter::Operands),
         (_, Some(symbol)) => Kind::Constant(symbol.value),
         _ if is_pc => Kind::Counter(Counter::Pc),
+        _ if architecture.notation == Notation::Textbook && register.is_none() => {
+            Kind::Constant(literal::textbook(name)?.try_into().ok()?)
+        }
         _ => Kind::Register(register?),
     })
 }

@@ -1,5 +1,6 @@
 //! A program while it is being assembled, and the errors that all assemblers share.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
@@ -23,7 +24,7 @@ const MAX_SUGGESTIONS: usize = 200;
 
 /// What an assembler reads from and adds to. It becomes a [`Program`].
 pub struct Assembly<'a> {
-    pub architecture: &'static Architecture,
+    pub architecture: Cow<'static, Architecture>,
     pub options: &'a Options,
     pub main: &'a Path,
     files: &'a dyn Files,
@@ -43,7 +44,7 @@ pub struct Assembly<'a> {
 
 impl<'a> Assembly<'a> {
     pub fn new(
-        architecture: &'static Architecture,
+        architecture: Cow<'static, Architecture>,
         options: &'a Options,
         main: &'a Path,
         files: &'a dyn Files,
@@ -72,9 +73,12 @@ impl<'a> Assembly<'a> {
         here: Address,
         assemble: fn(&mut Assembly) -> T,
     ) -> Result<T, EditError> {
-        let (options, no_files) =
-            (Options { for_hardware: false, ..program.recipe.options.clone() }, Archive::default());
-        let mut assembly = Assembly::new(program.architecture, &options, Path::new(""), &no_files);
+        let (options, no_files) = (
+            Options { for_hardware: false, extra_files: Vec::new(), ..program.recipe.options.clone() },
+            Archive::default(),
+        );
+        let mut assembly =
+            Assembly::new(Cow::clone(&program.architecture), &options, Path::new(""), &no_files);
         assembly.symbols = program.symbols.clone();
         assembly.snippet_at = Some(here);
         assembly.sources.add(String::new(), text.into());
@@ -93,6 +97,13 @@ impl<'a> Assembly<'a> {
 
     pub fn read(&mut self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
         let bytes = self.archive.read(path).or_else(|_| self.files.read(path))?;
+        self.archive.0.insert(path.to_owned(), Arc::clone(&bytes));
+        Ok(bytes)
+    }
+
+    /// Reads a file that the user named in an option, wherever it lies.
+    pub fn read_named(&mut self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
+        let bytes = self.files.read_named(path)?;
         self.archive.0.insert(path.to_owned(), Arc::clone(&bytes));
         Ok(bytes)
     }

@@ -1,10 +1,11 @@
 //! From a file's bytes to a program, choosing the machine on the way.
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{ALL, Assembly, Isa, hex_words};
-use crate::machine::{Backend, Operation, Options, Program, Recipe};
+use crate::machine::{Backend, Operation, Options, Program, Recipe, Register};
 use crate::source::wording::series;
 use crate::source::{
     Archive, Diagnostic, Diagnostics, Files, ReadError, Sources, decode, decode_with, render_all,
@@ -65,6 +66,10 @@ impl From<Diagnostic> for LoadError {
 pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
     refuse_data_file(request.path)?;
     let (isa, form) = match classify(request.path) {
+        Some((isa, Form::Source)) if isa.shares_extensions && request.isa.is_none() => {
+            let fit = decode(&request.bytes).ok().and_then(|text| detect(&text)).filter(Fit::is_close);
+            (Some(fit.map_or(isa, |fit| fit.isa)), Form::Source)
+        }
         Some((isa, form)) if request.isa.is_none_or(|given| given.name() == isa.name()) => (Some(isa), form),
         _ if request.isa.is_some_and(|isa| is_machine_code(&request.bytes, isa)) => {
             (request.isa, Form::MachineCode)
@@ -76,6 +81,13 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
         Form::MachineCode => load_machine_code(&request, isa)?,
     };
     assembly.archive.0.insert(request.path.to_owned(), Arc::clone(&request.bytes));
+    if !request.options.extra_files.is_empty()
+        && !super::by_name(assembly.architecture.name).is_some_and(|isa| isa.loads_extra_files)
+    {
+        let message =
+            format!("{} loads only one file, so --load does not apply", assembly.architecture.title);
+        assembly.report(Diagnostic::error("load", None, message));
+    }
     if assembly.diagnostics.errors() == 0 && assembly.image.code.is_empty() {
         let message = format!("{} has no instructions, so it halts at once", request.path.display());
         assembly.report(
@@ -84,21 +96,38 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
         );
     }
     assembly.diagnostics.sort();
-    let Assembly { architecture, archive: files, sources, listing, symbols, image, diagnostics, .. } =
-        assembly;
+    assembly.listing.sort();
+    let Assembly {
+        architecture,
+        archive: files,
+        mut sources,
+        mut listing,
+        mut symbols,
+        image,
+        mut diagnostics,
+        ..
+    } = assembly;
     if diagnostics.errors() > 0 {
         return Err(LoadError { diagnostics, sources });
     }
-    let shown =
-        |register: &_| assembly.shown_registers.is_empty() || assembly.shown_registers.contains(register);
+    if form == Form::MachineCode {
+        (sources, listing) = Default::default();
+        symbols.forget_spans();
+        diagnostics.forget_spans();
+    }
+    let shown = |register: &Register| {
+        assembly.shown_registers.is_empty()
+            || assembly.shown_registers.contains(register)
+            || *register >= Register::FIRST_EXTRA
+    };
     Ok(Arc::new(Program {
+        shown_registers: architecture.each_register().map(|(register, _)| register).filter(shown).collect(),
         architecture,
         recipe: Recipe { main: request.path.to_owned(), files, options: request.options.clone() },
-        sources: if form == Form::Source { sources } else { Sources::default() },
+        sources,
         listing,
         symbols,
         image,
-        shown_registers: architecture.each_register().map(|(register, _)| register).filter(shown).collect(),
         warnings: diagnostics,
         backend,
     }))
@@ -112,7 +141,8 @@ fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<A
     let isa = isa
         .or_else(|| Some(detect(&decoded.text)?.isa))
         .ok_or_else(|| unknown_machine(request.path, |_| true))?;
-    let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
+    let mut assembly =
+        Assembly::new(Cow::Borrowed(isa.architecture), request.options, request.path, request.files);
     let main = assembly.sources.add_decoded(request.path, decoded);
     let text = Arc::clone(&assembly.sources[main].text);
     let backend = (isa.assemble)(&mut assembly);
@@ -140,7 +170,8 @@ fn load_machine_code<'a>(
 ) -> Result<Assembled<'a>, Diagnostic> {
     let isa = isa.ok_or_else(|| unknown_machine(request.path, |isa| isa.machine_code.is_some()))?;
     let Some(format) = &isa.machine_code else { return load_source(request, Some(isa)) };
-    let mut assembly = Assembly::new(isa.architecture, request.options, request.path, request.files);
+    let mut assembly =
+        Assembly::new(Cow::Borrowed(isa.architecture), request.options, request.path, request.files);
     let backend = (format.load)(&request.bytes, &mut assembly);
     Ok((assembly, backend))
 }
@@ -216,7 +247,7 @@ fn detect(text: &str) -> Option<Fit> {
 
 fn fit(isa: &'static Isa, text: &str) -> Option<Fit> {
     let (options, no_files) = (Options::default(), Archive::default());
-    let mut assembly = Assembly::new(isa.architecture, &options, Path::new(""), &no_files);
+    let mut assembly = Assembly::new(Cow::Borrowed(isa.architecture), &options, Path::new(""), &no_files);
     assembly.sources.add(String::new(), text.into());
     (isa.assemble)(&mut assembly);
     let with_code = |code| assembly.diagnostics.iter().filter(|diagnostic| diagnostic.code == code).count();

@@ -34,6 +34,10 @@ pub struct Isa {
     pub architecture: &'static LazyLock<Architecture>,
     /// Those of its source files, the usual one first.
     pub extensions: &'static [&'static str],
+    /// Whether other machines' programs often have those extensions too, so that the content must agree.
+    pub shares_extensions: bool,
+    /// Whether its loaders read [`crate::machine::Options::extra_files`].
+    pub loads_extra_files: bool,
     /// The environment variables that name folders of files to include.
     pub include_variables: &'static [&'static str],
     pub flags: &'static [&'static Flag],
@@ -85,6 +89,8 @@ pub struct MachineCode {
 pub enum Section {
     Code,
     Data,
+    /// Labels, for other tools. They are written only beside a file of code.
+    Symbols,
 }
 
 /// One file that `assemble` writes.

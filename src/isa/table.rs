@@ -26,7 +26,7 @@ impl<Op, Operand: OperandKind> Row<Op, Operand> {
         let placeholders: Vec<String> =
             self.operands.iter().map(|kind| kind.placeholder().to_owned()).collect();
         OperationDoc {
-            name: self.name,
+            name: self.name.to_owned(),
             form: spell(self.name, &placeholders),
             encoding,
             help: self.help.to_owned(),

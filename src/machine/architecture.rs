@@ -3,6 +3,7 @@
 use super::{Address, Place, Register, WordType};
 
 /// A machine's words, registers, conventions and operations, as data.
+#[derive(Clone)]
 pub struct Architecture {
     /// The name for `--isa` and reports.
     pub name: &'static str,
@@ -16,15 +17,26 @@ pub struct Architecture {
     pub raw_word: Option<&'static str>,
     /// In the order of their numbers.
     pub registers: Vec<RegisterInfo>,
+    /// Those that a hardware file adds, numbered from [`Register::FIRST_EXTRA`].
+    pub extra_registers: Vec<RegisterInfo>,
     pub flags: &'static [FlagInfo],
     pub pc_names: &'static [&'static str],
     pub zero_register: Option<Register>,
     pub stack_pointer: Option<Register>,
     pub frame_pointer: Option<Register>,
+    pub stack_growth: StackGrowth,
     /// Where a program leaves its result when it halts.
     pub result_register: Option<Register>,
     pub has_calls: bool,
     pub reads_input: bool,
+    /// Whether a program can ask for a key without waiting. The time at which one is typed then matters.
+    pub polls: bool,
+    /// Whether its output is meant for a terminal that obeys ANSI's codes.
+    pub has_terminal: bool,
+    /// How the machine returns from an interrupt, if it can.
+    pub interrupt_return: Option<&'static str>,
+    pub strings: StringLayout,
+    pub notation: Notation,
     pub has_operand_stack: bool,
     pub code_store: CodeStore,
     /// A cell that changes with time alone. It does not keep a loop from being proven endless.
@@ -34,6 +46,32 @@ pub struct Architecture {
     pub operations: Vec<OperationDoc>,
     /// The routines that are built in.
     pub library: Vec<OperationDoc>,
+}
+
+/// Which way a stack in memory grows, and what its pointer points at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StackGrowth {
+    /// At the free cell above the top.
+    Up,
+    /// At the free cell below the top.
+    DownFromFree,
+    /// At the top itself.
+    DownFromTop,
+}
+
+/// How text lies in memory, a character a cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StringLayout {
+    LengthFirst,
+    ZeroLast,
+}
+
+/// How a machine's users write numbers and labels.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    C,
+    /// `x3000` and `#5`, with labels in any letter case.
+    Textbook,
 }
 
 /// Where instructions are fetched from.
@@ -46,6 +84,7 @@ pub enum CodeStore {
 }
 
 /// The names of one register.
+#[derive(Clone)]
 pub struct RegisterInfo {
     pub name: String,
     /// A second name that says what it is for.
@@ -76,8 +115,9 @@ pub struct FlagInfo {
 }
 
 /// The manual's entry for an operation or a library routine.
+#[derive(Clone)]
 pub struct OperationDoc {
-    pub name: &'static str,
+    pub name: String,
     /// How it is written, such as `ADD(d, a, b)`.
     pub form: String,
     /// Empty where there is no machine code.
@@ -86,8 +126,50 @@ pub struct OperationDoc {
 }
 
 impl Architecture {
+    /// A nameless machine with calls, code in memory and nothing else. Each machine states what differs.
+    pub fn plain(word: WordType) -> Self {
+        Self {
+            name: "",
+            title: "",
+            about: "",
+            word,
+            instruction_bits: None,
+            raw_word: None,
+            registers: Vec::new(),
+            extra_registers: Vec::new(),
+            flags: &[],
+            pc_names: &["pc"],
+            zero_register: None,
+            stack_pointer: None,
+            frame_pointer: None,
+            stack_growth: StackGrowth::DownFromTop,
+            result_register: None,
+            has_calls: true,
+            reads_input: false,
+            polls: false,
+            has_terminal: false,
+            interrupt_return: None,
+            strings: StringLayout::ZeroLast,
+            notation: Notation::C,
+            has_operand_stack: false,
+            code_store: CodeStore::InMemory,
+            clock_cell: None,
+            line_comment: "//",
+            block_comment: None,
+            operations: Vec::new(),
+            library: Vec::new(),
+        }
+    }
+
     pub fn each_register(&self) -> impl Iterator<Item = (Register, &RegisterInfo)> {
-        (0..=u8::MAX).map(Register).zip(&self.registers)
+        let numbered = |first: Register, infos| (first.0..=u8::MAX).map(Register).zip(infos);
+        numbered(Register(0), &self.registers).chain(numbered(Register::FIRST_EXTRA, &self.extra_registers))
+    }
+
+    /// `None` for a flag, and for a register that the user cannot name.
+    pub fn info(&self, register: Register) -> Option<&RegisterInfo> {
+        let extra = || self.extra_registers.get(register.index().checked_sub(Register::FIRST_EXTRA.index())?);
+        self.registers.get(register.index()).or_else(extra)
     }
 
     /// Every register and flag.
@@ -107,7 +189,7 @@ impl Architecture {
     }
 
     pub fn register_names(&self) -> impl Iterator<Item = &str> {
-        let names = self.registers.iter().map(|info| info.name.as_str());
+        let names = self.each_register().map(|(_, info)| info.name.as_str());
         names.chain(self.registers.iter().flat_map(RegisterInfo::other_names))
     }
 
@@ -129,15 +211,17 @@ impl Architecture {
 
     /// How a register or flag is written in an expression.
     pub fn register_name(&self, register: Register) -> String {
-        match (self.flag_in(register), self.registers.get(register.index())) {
-            (Some(flag), _) => format!("${}", flag.name),
-            (None, info) => info.map_or_else(|| format!("register {}", register.0), |info| info.name.clone()),
+        match (self.flag_in(register), self.info(register), register.original()) {
+            (Some(flag), ..) => format!("${}", flag.name),
+            (_, Some(info), _) => info.name.clone(),
+            (.., Some(original)) => format!("the saved {}", self.register_name(original)),
+            _ => "the interrupt's own state".to_owned(),
         }
     }
 
     /// A register's name as programmers write it: `SP` rather than `R15`.
     pub fn familiar_name(&self, register: Register) -> &str {
-        self.registers.get(register.index()).map_or("", |info| info.role.unwrap_or(&info.name))
+        self.info(register).map_or("", |info| info.role.unwrap_or(&info.name))
     }
 
     /// Finds an operation by its exact name, or else in any letter case.
@@ -147,6 +231,6 @@ impl Architecture {
     }
 
     pub fn operation_names(&self) -> impl Iterator<Item = &str> {
-        self.operations.iter().map(|operation| operation.name)
+        self.operations.iter().map(|operation| operation.name.as_str())
     }
 }

@@ -53,13 +53,13 @@ impl dyn Engine + '_ {
     }
 
     /// The manual's entry for the operation at an address.
-    pub fn doc_at(&self, address: Address) -> Option<&'static OperationDoc> {
+    pub fn doc_at(&self, address: Address) -> Option<&OperationDoc> {
         self.program().architecture.operation(leading_name(&self.code_text(address)))
     }
 
     /// The names of the frame and stack pointers that point at a cell.
-    pub fn pointers_to(&self, cell: Address) -> impl Iterator<Item = &'static str> {
-        let architecture = self.program().architecture;
+    pub fn pointers_to(&self, cell: Address) -> impl Iterator<Item = &str> {
+        let architecture = &self.program().architecture;
         [architecture.frame_pointer, architecture.stack_pointer]
             .into_iter()
             .flatten()

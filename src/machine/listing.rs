@@ -42,7 +42,11 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Operations must be added in the order of their addresses.
+    /// Puts operations that were added out of order in order, before any is looked up.
+    pub fn sort(&mut self) {
+        self.operations.sort_by_key(|operation| operation.address);
+    }
+
     pub fn add(&mut self, operation: Operation) {
         self.operations.push(operation);
     }

@@ -24,7 +24,9 @@ mod visits;
 
 use std::borrow::Borrow;
 
-pub use architecture::{Architecture, CodeStore, FlagInfo, OperationDoc, RegisterInfo};
+pub use architecture::{
+    Architecture, CodeStore, FlagInfo, Notation, OperationDoc, RegisterInfo, StackGrowth, StringLayout,
+};
 pub use calls::Frame;
 pub use console::{Input, Output};
 pub use cpu::Cpu;

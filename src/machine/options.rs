@@ -9,6 +9,8 @@ use crate::source::Fallback;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub include_folders: Vec<PathBuf>,
+    /// Files to load after the main one.
+    pub extra_files: Vec<PathBuf>,
     /// Whether the program is to become machine code, and so loses what only a simulator can do.
     pub for_hardware: bool,
     /// The flags that single machines declare, by name, each with the values that it was given.

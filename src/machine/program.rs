@@ -1,12 +1,13 @@
 //! A loaded program: its image, its source, and the names by which users know its parts.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{
-    Address, Architecture, Backend, CodeStore, Engine, Listing, Operation, Options, Place, Register,
-    SymbolKind, Symbols, Value,
+    Address, Architecture, Backend, CodeStore, Engine, Listing, Notation, Operation, Options, Place,
+    Register, SymbolKind, Symbols, Value,
 };
 use crate::source::wording::shorten;
 use crate::source::{Archive, Diagnostics, Position, Sources, Span};
@@ -39,10 +40,14 @@ impl Segment {
 #[derive(Default)]
 pub struct Image {
     pub memory_size: u32,
-    /// The program starts at the first of these addresses.
+    /// From the first instruction to the last. The program starts at the first, unless it has an `entry`.
     pub code: Range<Address>,
-    /// The cells of the program's own data.
+    pub entry: Option<Address>,
+    /// From the first cell of the program's own data to the last.
     pub data: Range<Address>,
+    /// The parts of `data`, in order, if other things lie between them.
+    pub data_blocks: Vec<Range<Address>>,
+    /// Of two that overlap, the later wins.
     pub segments: Vec<Segment>,
     /// The registers that do not start at 0.
     pub registers: Vec<(Register, Value)>,
@@ -61,13 +66,23 @@ impl Image {
     pub fn declared(&self, address: Address) -> Option<Value> {
         let cell =
             |segment: &Segment| segment.cells.get(address.0.checked_sub(segment.start.0)? as usize).copied();
-        self.segments.iter().find_map(cell)
+        self.segments.iter().rev().find_map(cell)
+    }
+
+    /// The unbroken stretch of data that a cell lies in.
+    pub fn data_around(&self, address: Address) -> Option<&Range<Address>> {
+        let blocks =
+            if self.data_blocks.is_empty() { std::slice::from_ref(&self.data) } else { &self.data_blocks };
+        blocks
+            .get(blocks.partition_point(|block| block.end <= address))
+            .filter(|block| block.contains(&address))
     }
 }
 
 /// An assembled program. It never changes, and any number of engines can run it.
 pub struct Program {
-    pub architecture: &'static Architecture,
+    /// The machine's own, unless a hardware file or the program's habits add to it.
+    pub architecture: Cow<'static, Architecture>,
     pub recipe: Recipe,
     pub sources: Sources,
     pub listing: Listing,
@@ -135,7 +150,11 @@ impl Program {
 
     /// Small addresses read best in decimal, and large ones in hexadecimal.
     pub fn address_text(&self, address: Address) -> String {
-        if address.0 < 0x1000 { address.0.to_string() } else { format!("{:#x}", address.0) }
+        match self.architecture.notation {
+            Notation::Textbook => format!("x{:04X}", address.0),
+            Notation::C if address.0 < 0x1000 => address.0.to_string(),
+            Notation::C => format!("{:#x}", address.0),
+        }
     }
 
     /// `list` or `list+2`, for a cell of the program's data.
@@ -147,19 +166,21 @@ impl Program {
         let name = if is_plain { symbol.name.clone() } else { format!("`{}`", symbol.name) };
         match offset {
             0 => Some(name),
-            _ => self.image.data.contains(&address).then(|| format!("{name}+{offset}")),
+            _ => self
+                .image
+                .data_around(address)
+                .is_some_and(|block| block.start.0 <= address.0 - offset)
+                .then(|| format!("{name}+{offset}")),
         }
     }
 
     /// A place as it is written in an expression, while the operand stack has this many entries.
     pub fn place_name(&self, place: Place, operand_count: usize) -> String {
         match place {
-            Place::Register(register) => {
-                match self.architecture.registers.get(register.index()).and_then(|info| info.role) {
-                    Some(role) if self.symbols.get(role).is_none() => role.to_owned(),
-                    _ => self.architecture.register_name(register),
-                }
-            }
+            Place::Register(register) => match self.architecture.info(register).and_then(|info| info.role) {
+                Some(role) if self.symbols.get(role).is_none() => role.to_owned(),
+                _ => self.architecture.register_name(register),
+            },
             Place::Cell(address) => match self.cell_label(address) {
                 Some(label) if label.contains('+') => format!("@({label})"),
                 Some(label) => format!("@{label}"),

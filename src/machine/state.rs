@@ -91,13 +91,13 @@ impl<M: Machine> State<M> {
         }
         let core = Core {
             now: Time::START,
-            pc: image.code.start,
+            pc: image.entry.unwrap_or(image.code.start),
             halted: false,
             calls: CallStack::new(M::OWNS_CALL_STACK),
             input: Input::default(),
             output: Output::default(),
             warnings: Vector::new(),
-            visits: Visits::new(image.code.end),
+            visits: Visits::new(&image.code),
             ledger: Ledger::default(),
         };
         Self {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::{Address, Value};
+use super::{Address, Notation, Value};
 use crate::source::Span;
 
 /// What a symbol's value is.
@@ -46,6 +46,22 @@ impl Symbols {
 
     pub fn get(&self, name: &str) -> Option<&Symbol> {
         self.by_name.get(name).map(|&index| &self.in_order[index])
+    }
+
+    /// The symbol with this name, or else the only one that has it in another letter case.
+    pub fn get_in_any_case(&self, name: &str) -> Option<&Symbol> {
+        let mut alike = self.iter().filter(|symbol| symbol.name.eq_ignore_ascii_case(name));
+        self.get(name).or_else(|| alike.next().filter(|_| alike.next().is_none()))
+    }
+
+    /// A symbol as the user of a machine would name it.
+    pub fn find(&self, name: &str, notation: Notation) -> Option<&Symbol> {
+        if notation == Notation::Textbook { self.get_in_any_case(name) } else { self.get(name) }
+    }
+
+    /// For a program whose text is not kept.
+    pub fn forget_spans(&mut self) {
+        self.in_order.iter_mut().for_each(|symbol| symbol.span = None);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Symbol> {

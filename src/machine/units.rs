@@ -64,6 +64,18 @@ pub struct Register(pub u8);
 impl Register {
     /// Every number has a slot, so that the hot loop checks no bounds.
     pub const COUNT: usize = 256;
+    /// A machine's own registers and flags come before this one.
+    pub const FIRST_EXTRA: Self = Self(96);
+    const FIRST_SAVED: u8 = 128;
+
+    /// Where an interrupt puts one of the machine's own registers aside.
+    pub fn saved(self) -> Self {
+        Self(self.0 | Self::FIRST_SAVED)
+    }
+
+    pub fn original(self) -> Option<Self> {
+        self.0.checked_sub(Self::FIRST_SAVED).map(Self).filter(|original| *original < Self::FIRST_EXTRA)
+    }
 
     pub fn index(self) -> usize {
         self.0.into()

@@ -1,18 +1,21 @@
 //! How often each instruction has run. It is part of the state, so that the screen can show run
 //! counts at any time without a replay.
 
+use std::ops::Range;
+
 use super::Address;
 
-/// For each address up to the code's end, how many more times it has run than the one before it. Only jumps
+/// For each address of the code, how many more times it has run than the one before it. Only jumps
 /// change that, so straight code is counted for nothing.
 #[derive(Default)]
 pub struct Visits {
+    start: Address,
     pub(super) differences: Vec<u64>,
 }
 
 impl Visits {
-    pub(super) fn new(code_end: Address) -> Self {
-        Self { differences: vec![0; code_end.index()] }
+    pub(super) fn new(code: &Range<Address>) -> Self {
+        Self { start: code.start, differences: vec![0; code.end.index().saturating_sub(code.start.index())] }
     }
 
     /// Straight code is about to run from here.
@@ -29,7 +32,13 @@ impl Visits {
 
     #[inline(always)]
     fn add(&mut self, address: Address, amount: u64) {
-        if let Some(difference) = self.differences.get_mut(address.index()) {
+        let mut index = address.index().wrapping_sub(self.start.index());
+        if index >= self.differences.len() {
+            std::hint::cold_path();
+            // Straight code from below the start can run on into it.
+            index = if address < self.start { 0 } else { index };
+        }
+        if let Some(difference) = self.differences.get_mut(index) {
             *difference = difference.wrapping_add(amount);
         }
     }
@@ -39,24 +48,25 @@ impl Visits {
             *sum = sum.wrapping_add(difference);
             Some(*sum)
         };
-        RunCounts { counts: self.differences.iter().scan(0, running_sum).collect() }
+        RunCounts { start: self.start, counts: self.differences.iter().scan(0, running_sum).collect() }
     }
 }
 
 /// How often the instruction at each address has run.
 #[derive(Default, PartialEq, Eq)]
 pub struct RunCounts {
+    start: Address,
     counts: Vec<u64>,
 }
 
 impl RunCounts {
     pub fn at(&self, address: Address) -> u64 {
-        self.counts.get(address.index()).copied().unwrap_or(0)
+        self.counts.get(address.index().wrapping_sub(self.start.index())).copied().unwrap_or(0)
     }
 
     /// The addresses that have run since an earlier count.
     pub fn run_since(&self, earlier: &Self) -> Vec<Address> {
-        (0..)
+        (self.start.0..)
             .take(self.counts.len())
             .map(Address)
             .filter(|&address| self.at(address) != earlier.at(address))

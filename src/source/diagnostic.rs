@@ -97,6 +97,11 @@ impl Diagnostics {
         self.kept.sort_by_key(|diagnostic| (diagnostic.severity, diagnostic.span));
     }
 
+    /// For a program whose text is not kept.
+    pub fn forget_spans(&mut self) {
+        self.kept.iter_mut().for_each(|diagnostic| diagnostic.span = None);
+    }
+
     pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.kept.iter()
     }

@@ -59,6 +59,11 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
 /// The files that a program may ask for.
 pub trait Files {
     fn read(&self, path: &Path) -> Result<Arc<[u8]>, ReadError>;
+
+    /// Reads a file that the user named rather than the program, so that no bounds apply.
+    fn read_named(&self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
+        self.read(path)
+    }
 }
 
 /// The real file system, or some folders of it.
@@ -76,6 +81,9 @@ impl Disk {
 }
 
 impl Files for Disk {
+    fn read_named(&self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
+        Self::default().read(path)
+    }
     fn read(&self, path: &Path) -> Result<Arc<[u8]>, ReadError> {
         // The empty path is the present folder.
         let path = &Path::new(".").join(path);

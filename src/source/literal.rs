@@ -17,6 +17,15 @@ pub fn integer(text: &str) -> Option<i128> {
     valid.then(|| sign * i128::from_str_radix(digits, radix).unwrap_or(i128::MAX))
 }
 
+/// Reads `x1F`, `b101` or `#-3`.
+pub fn textbook(text: &str) -> Option<i128> {
+    match text.split_at_checked(1)? {
+        ("#", digits) => digits.parse().ok(),
+        ("x" | "X" | "b" | "B", _) => integer(&format!("0{text}")),
+        _ => None,
+    }
+}
+
 /// What is wrong with a backslash in quoted text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EscapeError {

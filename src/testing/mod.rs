@@ -165,7 +165,7 @@ impl Supervisor for Impatient {
 
 /// An expression for a register, a flag, a cell or a slot that a random program is likely to use.
 pub fn random_place(dice: &mut Dice, program: &Program) -> String {
-    let architecture = program.architecture;
+    let architecture = &program.architecture;
     let cell = |dice: &mut Dice| format!("@{}", program.image.data.start.0 + dice.below(4) as u32);
     match dice.below(6) {
         0 | 1 => cell(dice),

@@ -136,7 +136,7 @@ impl ReplayFacts {
         };
         let direct = edit.map_or_else(|| writes(&passed), |edit| edit.writes.clone());
 
-        let (engine, architecture) = (debugger.engine(), debugger.program().architecture);
+        let (engine, architecture) = (debugger.engine(), &debugger.program().architecture);
         self.changed =
             direct.iter().filter(|write| write.old != Some(write.new)).map(|write| write.place).collect();
         for &(place, value) in &baseline.values {

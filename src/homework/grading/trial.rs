@@ -67,7 +67,7 @@ pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> 
     Preparation { assignments, call: case.preparation.call.clone(), dialect: Dialect::Spec, input: None }
         .apply(engine)
         .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
-    let architecture = engine.program().architecture;
+    let architecture = &engine.program().architecture;
     let is_unread =
         !architecture.reads_input && case.preparation.input.as_ref().is_some_and(|text| !text.is_empty());
     let warning = is_unread.then(|| {

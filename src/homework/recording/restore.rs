@@ -84,6 +84,7 @@ fn program(recording: &v2::Recording) -> Result<Arc<Program>, Damage> {
     }
     let options = Options {
         include_folders: stored.include_folders.iter().map(PathBuf::from).collect(),
+        extra_files: stored.extra_files.iter().map(PathBuf::from).collect(),
         for_hardware: false,
         flags: stored.flags.clone(),
         rules: if stored.rules == 1 { Rules::First } else { Rules::Second },
@@ -137,7 +138,7 @@ fn branches(timelines: &[v2::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
             &timeline.edits,
             &launch.origin.edits,
             |index| Some(&branches.get(index)?.edits),
-            |stored| edit(stored, launch.program.architecture),
+            |stored| edit(stored, &launch.program.architecture),
             |edit, last| last.time <= edit.time,
         )?;
         let input = log(

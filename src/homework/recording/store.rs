@@ -35,6 +35,7 @@ pub fn store(debugger: &Debugger) -> v2::Recording {
         options: v2::Options {
             rules: if recipe.options.rules == Rules::First { 1 } else { 2 },
             include_folders: recipe.options.include_folders.iter().map(path).collect(),
+            extra_files: recipe.options.extra_files.iter().map(path).collect(),
             flags: recipe.options.flags.clone(),
         },
         start: v2::Start {
@@ -99,7 +100,7 @@ impl Timelines {
             |piece: &InputPiece| if let InputPiece::Text(text) = piece { Some(text.clone()) } else { None };
         v2::Timeline {
             edits: self
-                .list(&branch.edits, &launch.origin.edits, |each| edit(each, launch.program.architecture)),
+                .list(&branch.edits, &launch.origin.edits, |each| edit(each, &launch.program.architecture)),
             input: self.list(&branch.input, &launch.origin.input, typed),
             end: branch.end.0,
             blocked: branch.blocked.as_ref().map(|blocked| match blocked {

@@ -121,8 +121,8 @@ pub fn docs() -> Vec<OperationDoc> {
     let aliases = ALIASES.iter().filter_map(|&(name, op)| {
         let original = doc(op.row()?);
         let (form, help) =
-            (original.form.replacen(original.name, name, 1), format!("Another name for {}.", original.name));
-        Some(OperationDoc { name, form, help, ..original })
+            (original.form.replacen(&original.name, name, 1), format!("Another name for {}.", original.name));
+        Some(OperationDoc { name: name.to_owned(), form, help, ..original })
     });
     TABLE.iter().map(doc).chain(aliases).collect()
 }

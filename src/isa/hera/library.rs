@@ -93,7 +93,7 @@ pub const ROUTINES: [RoutineRow; 23] = {
 
 pub fn docs() -> Vec<OperationDoc> {
     let doc = |&RoutineRow { name, parameters, help, .. }| OperationDoc {
-        name,
+        name: name.to_owned(),
         form: format!("{name}({parameters})"),
         encoding: String::new(),
         help: format!(

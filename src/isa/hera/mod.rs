@@ -23,7 +23,9 @@ mod tests;
 use std::sync::{Arc, LazyLock};
 
 use super::{Demo, Isa};
-use crate::machine::{Address, Architecture, CodeStore, FlagInfo, Register, RegisterInfo, WordType};
+use crate::machine::{
+    Address, Architecture, CodeStore, FlagInfo, Register, RegisterInfo, StackGrowth, StringLayout, WordType,
+};
 
 mod grammar {
     /// The parser of tokens and statements.
@@ -70,6 +72,8 @@ fn cell(address: u16) -> Address {
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extensions: &["hera"],
+    shares_extensions: false,
+    loads_extra_files: false,
     include_variables: &["HERA_PY_DIR", "HERA_C_DIR"],
     flags: flags::ALL,
     demo: Demo {
@@ -100,24 +104,22 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         name: "hera",
         title: "HERA",
         about: "The 16-bit Haverford Educational RISC Architecture, version 2.4, by David Wonnacott.",
-        word: WordType { bits: 16, signed: false },
         instruction_bits: Some(16),
         raw_word: Some("OPCODE"),
         registers,
         flags: &FLAGS,
-        pc_names: &["pc"],
         zero_register: Some(R0),
         stack_pointer: Some(SP),
         frame_pointer: Some(FP),
-        result_register: None,
-        has_calls: true,
+        stack_growth: StackGrowth::Up,
+        interrupt_return: Some("RTI()"),
+        strings: StringLayout::LengthFirst,
         reads_input: true,
-        has_operand_stack: false,
         code_store: CodeStore::Apart(SPACE),
-        clock_cell: None,
         line_comment: "//",
         block_comment: Some(("/*", "*/")),
         operations: encoding::docs(),
         library: library::docs(),
+        ..Architecture::plain(WordType { bits: 16, signed: false })
     }
 });

@@ -14,7 +14,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::table::spaced;
 use super::{Demo, Isa};
-use crate::machine::{Address, Architecture, CodeStore, Register, RegisterInfo, WordType};
+use crate::machine::{Address, Architecture, Register, RegisterInfo, StringLayout, WordType};
 
 const REGISTERS: u8 = 64;
 /// The number of `ip`, which can only be read.
@@ -26,6 +26,8 @@ const ORIGIN: Address = Address(0x1000);
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extensions: &["qasm"],
+    shares_extensions: false,
+    loads_extra_files: false,
     include_variables: &[],
     flags: &[],
     demo: Demo {
@@ -42,23 +44,17 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     name: "quinix",
     title: "Quinix",
     about: "The 32-bit virtual machine of Zach Snow's Quinix, with its interrupts, timer and console.",
-    word: WordType { bits: 32, signed: false },
     instruction_bits: Some(32),
     raw_word: Some(".word"),
     registers: RegisterInfo::numbered("r", REGISTERS),
-    flags: &[],
     pc_names: &["pc", "ip"],
-    zero_register: None,
-    stack_pointer: None,
-    frame_pointer: None,
     result_register: Some(Register(0)),
-    has_calls: true,
     reads_input: true,
-    has_operand_stack: false,
-    code_store: CodeStore::InMemory,
+    interrupt_return: Some("int"),
+    strings: StringLayout::LengthFirst,
     clock_cell: Some(devices::CLOCK),
     line_comment: ";",
-    block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),
-    library: Vec::new(),
+
+    ..Architecture::plain(WordType { bits: 32, signed: false })
 });

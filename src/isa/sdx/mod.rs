@@ -11,7 +11,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::table::spaced;
 use super::{Demo, Isa};
-use crate::machine::{Architecture, CodeStore, RegisterInfo, WordType};
+use crate::machine::{Architecture, RegisterInfo, WordType};
 
 const REGISTERS: u8 = 4;
 const MEMORY_SIZE: u32 = 256;
@@ -19,6 +19,8 @@ const MEMORY_SIZE: u32 = 256;
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extensions: &["as"],
+    shares_extensions: false,
+    loads_extra_files: false,
     include_variables: &[],
     flags: &[],
     demo: Demo { name: "total-bug.as", text: include_str!("../../../sample-programs/sdx/total-bug.as") },
@@ -35,23 +37,13 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     name: "sdx",
     title: "SDX",
     about: "The 4-register, 256-word virtual machine of Greg Wilson's book Software Design by Example.",
-    word: WordType { bits: 64, signed: true },
     instruction_bits: Some(24),
     raw_word: Some(".word"),
     registers: RegisterInfo::numbered("R", REGISTERS),
-    flags: &[],
     pc_names: &["pc", "ip"],
-    zero_register: None,
-    stack_pointer: None,
-    frame_pointer: None,
-    result_register: None,
     has_calls: false,
-    reads_input: false,
-    has_operand_stack: false,
-    code_store: CodeStore::InMemory,
-    clock_cell: None,
     line_comment: "#",
-    block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(spaced, table::pattern(row))).collect(),
-    library: Vec::new(),
+
+    ..Architecture::plain(WordType { bits: 64, signed: true })
 });

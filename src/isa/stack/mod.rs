@@ -17,6 +17,8 @@ static MEMORY: Flag = Flag::new("memory", Takes::Number("WORDS", 1..=MAX_CELLS),
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extensions: &["stack"],
+    shares_extensions: false,
+    loads_extra_files: false,
     include_variables: &[],
     flags: &[&MEMORY],
     demo: Demo {
@@ -33,24 +35,11 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
     name: "stack",
     title: "StackAssembly",
     about: "Hanno Braun's minimal stack language, as in version 1.0.2 of the stack-assembly crate.",
-    word: WordType { bits: 32, signed: true },
-    instruction_bits: None,
-    raw_word: None,
-    registers: Vec::new(),
-    flags: &[],
-    pc_names: &["pc"],
-    zero_register: None,
-    stack_pointer: None,
-    frame_pointer: None,
-    result_register: None,
-    has_calls: true,
-    reads_input: false,
     has_operand_stack: true,
     // More operators than a source file can hold.
     code_store: CodeStore::Apart(1 << 24),
-    clock_cell: None,
     line_comment: "#",
-    block_comment: None,
     operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
-    library: Vec::new(),
+
+    ..Architecture::plain(WordType { bits: 32, signed: true })
 });

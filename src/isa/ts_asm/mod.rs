@@ -11,7 +11,7 @@ mod typescript;
 use std::sync::{Arc, LazyLock};
 
 use super::{Demo, Isa};
-use crate::machine::{Architecture, CodeStore, Register, RegisterInfo, WordType};
+use crate::machine::{Architecture, CodeStore, Register, RegisterInfo, StackGrowth, WordType};
 
 const SP: Register = Register(8);
 const LR: Register = Register(9);
@@ -24,6 +24,8 @@ const SPACE: u32 = 256;
 pub static ISA: Isa = Isa {
     architecture: &ARCHITECTURE,
     extensions: &["tsasm", "ts"],
+    shares_extensions: false,
+    loads_extra_files: false,
     include_variables: &[],
     flags: &[],
     demo: Demo {
@@ -43,24 +45,13 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| {
         name: "ts-asm",
         title: "ts-asm",
         about: "The 8-bit ARM-like machine that Jude Hunter wrote in TypeScript's type system.",
-        word: WordType { bits: 8, signed: false },
-        instruction_bits: None,
-        raw_word: None,
         registers,
-        flags: &[],
-        pc_names: &["pc"],
-        zero_register: None,
         stack_pointer: Some(SP),
-        frame_pointer: None,
-        result_register: None,
-        has_calls: true,
-        reads_input: false,
-        has_operand_stack: false,
+        stack_growth: StackGrowth::DownFromFree,
         code_store: CodeStore::Apart(SPACE),
-        clock_cell: None,
         line_comment: "//",
-        block_comment: None,
         operations: table::TABLE.iter().map(|row| row.doc(table::spell, String::new())).collect(),
-        library: Vec::new(),
+
+        ..Architecture::plain(WordType { bits: 8, signed: false })
     }
 });

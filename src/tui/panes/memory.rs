@@ -66,7 +66,7 @@ fn letter(address: Address, scene: &Scene) -> Option<char> {
 
 /// The pointers to a cell, or else its label.
 fn caption(address: Address, scene: &Scene) -> (String, ratatui::style::Style) {
-    let (program, architecture) = (scene.program(), scene.program().architecture);
+    let (program, architecture) = (scene.program(), &scene.program().architecture);
     let pointers: Vec<&str> = scene.engine.pointers_to(address).collect();
     let code_label = || {
         program

@@ -89,8 +89,8 @@ impl Pane for RegistersPane {
         }
         let names = |index: usize, place| match place {
             Place::Register(register) => {
-                let info = &program.architecture.registers[register.index()];
-                (info.name.clone(), info.role.unwrap_or_default())
+                let role = program.architecture.info(register).and_then(|info| info.role);
+                (program.architecture.register_name(register), role.unwrap_or_default())
             }
             _ => (if index == 0 { "top".into() } else { index.to_string() }, ""),
         };

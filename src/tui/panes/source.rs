@@ -124,7 +124,7 @@ impl SourcePane {
         let comments = self
             .comments
             .entry(at.file)
-            .or_insert_with(|| highlight::block_comments(&file.text, program.architecture));
+            .or_insert_with(|| highlight::block_comments(&file.text, &program.architecture));
         let next = scene
             .engine
             .operation_at(scene.next())

@@ -23,7 +23,7 @@ fn decimal(value: Value, program: &Program) -> String {
 }
 
 fn hex(value: Value, program: &Program) -> String {
-    describe::hex(value, program).split_off(2)
+    describe::hex(value, program).trim_start_matches("0x").to_owned()
 }
 
 /// Another reading that may help: the other sign, a character, or the data that it points at.
