@@ -128,6 +128,7 @@ pub fn travel(call: &mut Call, mut wanted: Move) -> Done {
         Arrival::RanOut | Arrival::Interrupted => {}
     }
     settle(call, if arrival == Arrival::Interrupted { Err(Interrupted) } else { Ok(()) });
+    call.reply.arrival = Some(arrival);
     Ok(())
 }
 

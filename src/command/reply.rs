@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::debugger::Arrival;
 use crate::machine::Time;
 use crate::source::wording::printable;
 
@@ -80,6 +81,8 @@ impl<T: Display> From<T> for Line {
 pub struct Reply {
     pub lines: Vec<Line>,
     pub quit: bool,
+    /// How the command's move through time ended, if it made one.
+    pub arrival: Option<Arrival>,
 }
 
 impl Reply {
@@ -93,7 +96,7 @@ impl Reply {
         if let Some(first) = lines.first_mut() {
             first.spans.insert(0, (Tone::Error, "error: ".into()));
         }
-        Self { lines, quit: false }
+        Self { lines, ..Self::default() }
     }
 
     /// The text with ANSI styles, which `anstream` removes where they are not wanted.
@@ -124,6 +127,6 @@ impl Extend<Line> for Reply {
 
 impl FromIterator<Line> for Reply {
     fn from_iter<I: IntoIterator<Item = Line>>(lines: I) -> Self {
-        Self { lines: lines.into_iter().collect(), quit: false }
+        Self { lines: lines.into_iter().collect(), ..Self::default() }
     }
 }

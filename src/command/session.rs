@@ -6,7 +6,7 @@ use super::{CommandError, Reply, lookup, movement};
 use crate::debugger::Debugger;
 use crate::expr::{self, Expr};
 use crate::source::FileId;
-use crate::timeline::{InputPiece, Status, Supervisor};
+use crate::timeline::{InputPiece, Status, Supervisor, Unattended};
 
 fn find(word: &str) -> Result<&'static Command, CommandError> {
     lookup::find(GROUPS, word)
@@ -45,6 +45,14 @@ impl Session {
             self.repeat = Some(line);
         }
         Ok(reply)
+    }
+
+    /// Runs a line that the user did not type, such as an editor's hover. A movement that waits for input still does.
+    pub fn execute_aside(&mut self, line: &str) -> Result<Reply, CommandError> {
+        let unfinished = self.unfinished.take();
+        let result = self.execute(line, &mut Unattended);
+        self.unfinished = unfinished;
+        result
     }
 
     /// Whether the last command stopped short because the program wants input.

@@ -34,7 +34,7 @@ pub enum Movement {
 }
 
 /// How a movement ended.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Arrival {
     /// Where it was meant to, or at these stops.
     Arrived(Vec<Reason>),
