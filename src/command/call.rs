@@ -131,6 +131,15 @@ impl<'a> Call<'a> {
         }
     }
 
+    pub fn condition(&self, text: &str) -> Result<Expr, CommandError> {
+        let expr = self.expression(text)?;
+        if expr.is_sequence() {
+            Err(CommandError::argument(text.trim(), "a condition; compare it with `==`"))
+        } else {
+            Ok(expr)
+        }
+    }
+
     pub fn location(&self, text: &str) -> Result<Location, CommandError> {
         Ok(Location::parse(text, self.shown_file, self.debugger.engine())?)
     }

@@ -2,9 +2,9 @@
 
 use super::{Line, Tone};
 use crate::debugger::Display;
-use crate::expr::Expr;
+use crate::expr::{Datum, Expr};
 use crate::machine::{Address, Engine, Finding, Frame, Notation, Operation, Place, Program, Time, Value};
-use crate::source::wording::{count, grouped, series};
+use crate::source::wording::{count, grouped, series, shorten};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
 
@@ -40,8 +40,38 @@ pub fn word(value: Value, program: &Program) -> String {
     }
 }
 
-pub fn value_of(expr: &Expr, value: Value, program: &Program) -> String {
-    if expr.is_word(program) { word(value, program) } else { value.to_string() }
+pub fn value_of(expr: &Expr, datum: &Datum, program: &Program) -> String {
+    match *datum {
+        Datum::Number(value) if expr.is_word(program) => word(value, program),
+        Datum::Number(value) => value.to_string(),
+        _ => self::datum(Some(datum), program),
+    }
+}
+
+/// A number, a list or a text, briefly. It may not exist.
+pub fn datum(datum: Option<&Datum>, program: &Program) -> String {
+    const MOST_ITEMS: usize = 256;
+    match datum {
+        Some(Datum::List(items)) => {
+            let shown = items
+                .iter()
+                .take(MOST_ITEMS)
+                .map(|&item| program.likely_negative(item).unwrap_or(item).to_string());
+            let more =
+                (items.len() > MOST_ITEMS).then(|| format!("… {} more", grouped(items.len() - MOST_ITEMS)));
+            format!("[{}]", shown.chain(more).collect::<Vec<_>>().join(", "))
+        }
+        Some(Datum::Text(cells)) => {
+            format!("{:?}", shorten(&program.architecture.decode(cells), 4 * MOST_ITEMS))
+        }
+        _ => maybe(datum.and_then(Datum::number), program),
+    }
+}
+
+/// The present value of an expression that may have none.
+pub fn watched(expr: &Expr, engine: &dyn Engine) -> String {
+    expr.watched_value(engine, None)
+        .map_or_else(|| "none".to_owned(), |datum| value_of(expr, &datum, engine.program()))
 }
 
 /// A value that may not exist, such as the top of an empty stack.
@@ -50,9 +80,7 @@ pub fn maybe(value: Option<Value>, program: &Program) -> String {
 }
 
 pub fn display(Display { number, expr }: &Display, engine: &dyn Engine) -> Line {
-    let value = expr
-        .watched_value(engine, None)
-        .map_or_else(|| "none".to_owned(), |value| value_of(expr, value, engine.program()));
+    let value = watched(expr, engine);
     Line::new(Tone::Faint, format!("{number}: ")).and(Tone::Strong, expr.text()).plain(format!(" = {value}"))
 }
 

@@ -21,8 +21,17 @@ pub fn assign(call: &mut Call) -> Done {
             .or_else(|| halves.next())
     };
     let (place, value) = expr::split_assignment(text).or_else(at_a_space).ok_or_else(|| call.misuse())?;
-    let action = expr::assignment_of(&call.expression(place)?, &call.expression(value)?, engine)?;
-    apply(call, vec![action])
+    let target = call.expression(place)?;
+    let actions = expr::assignment_of(&target, &call.expression(value)?, engine)?;
+    if !target.is_sequence() {
+        return apply(call, actions);
+    }
+    replacing_the_future(call, |call| {
+        actions.into_iter().try_for_each(|action| call.debugger.edit(action))?;
+        let text = describe::watched(&target, call.debugger.engine());
+        call.say(Line::new(Tone::Strong, target.text()).plain(format!(" = {text}")));
+        Ok(())
+    })
 }
 
 pub fn set_flags(call: &mut Call, on: bool) -> Done {
@@ -60,17 +69,24 @@ pub fn execute(call: &mut Call) -> Done {
 }
 
 fn apply(call: &mut Call, actions: Vec<Action>) -> Done {
+    replacing_the_future(call, |call| {
+        for action in actions {
+            let (moves, resizes) = (matches!(action, Action::Jump(_)), matches!(action, Action::Execute(_)));
+            call.debugger.edit(action)?;
+            tell_writes(call);
+            call.reply.extend(describe::operand_stack(call.debugger.engine()).filter(|_| resizes));
+            if moves {
+                settle(call, Ok(()));
+            }
+        }
+        Ok(())
+    })
+}
+
+fn replacing_the_future(call: &mut Call, edit: impl FnOnce(&mut Call) -> Done) -> Done {
     let (departure, future) =
         (Departure::of(call.debugger), call.debugger.timeline().branch().end - call.debugger.now());
-    for action in actions {
-        let (moves, resizes) = (matches!(action, Action::Jump(_)), matches!(action, Action::Execute(_)));
-        call.debugger.edit(action)?;
-        tell_writes(call);
-        call.reply.extend(describe::operand_stack(call.debugger.engine()).filter(|_| resizes));
-        if moves {
-            settle(call, Ok(()));
-        }
-    }
+    edit(call)?;
     tell_what_passed(call, &departure);
     if future > 0 {
         call.say(Line::new(

@@ -19,11 +19,19 @@ pub fn print(call: &mut Call) -> Done {
         let more = after.strip_prefix(',');
         // Parsed whole, it gives the error that points at what is left over.
         let expr = if more.is_some() { expr } else { call.expression(rest)? };
-        let value = expr.value(engine)?;
-        let readings =
-            formats.chars().map(|letter| format(letter, value, program)).collect::<Result<Vec<_>, _>>()?;
+        let datum = expr.datum(engine)?;
+        let reading = |letter| {
+            let items = datum
+                .items()
+                .iter()
+                .map(|&item| format(letter, item, program))
+                .collect::<Result<Vec<_>, _>>()?
+                .join(", ");
+            Ok(if expr.is_sequence() { format!("[{items}]") } else { items })
+        };
+        let readings = formats.chars().map(reading).collect::<Result<Vec<_>, CommandError>>()?;
         let text = if readings.is_empty() {
-            describe::value_of(&expr, value, program)
+            describe::value_of(&expr, &datum, program)
         } else {
             readings.join(" = ")
         };

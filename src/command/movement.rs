@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Call, CommandError, Done, Line, Move, Tone, describe};
 use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger};
-use crate::machine::Time;
+use crate::expr::Datum;
+use crate::machine::{Address, Program, Time};
 use crate::source::wording::{count, did_you_mean, quoted};
 use crate::timeline::{Interrupted, Status};
 
@@ -90,7 +91,7 @@ pub fn seek(call: &mut Call) -> Done {
 }
 
 pub fn when(call: &mut Call) -> Done {
-    let condition = call.expression(call.arguments)?;
+    let condition = call.condition(call.arguments)?;
     if call.debugger.when(&condition, call.supervisor)? {
         call.say(
             Line::from(format!("{} is first true at ", condition.text())).at(call.debugger.now()).plain("."),
@@ -182,6 +183,37 @@ pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
     );
 }
 
+/// Names the first item that differs, in a list or a text that has kept its length.
+fn change(
+    subject: &str,
+    old: Option<&Datum>,
+    new: Option<&Datum>,
+    moved: Option<[Address; 2]>,
+    program: &Program,
+) -> String {
+    let [before, after] = [old, new].map(|datum| describe::datum(datum, program));
+    if let Some([from, to]) = moved.map(|cells| cells.map(|cell| program.address_text(cell))) {
+        return format!(
+            "{subject} was not written, but moved from cell {from} ({before}) to cell {to} ({after})"
+        );
+    }
+    let lists =
+        old.zip(new).filter(|(old, new)| old.number().is_none() && old.items().len() == new.items().len());
+    let pairs = lists.into_iter().flat_map(|(old, new)| old.items().iter().zip(new.items()));
+    let mut differing = pairs.enumerate().filter(|(_, (old, new))| old != new);
+    let Some((index, (&was, &is))) = differing.next() else {
+        return format!("{subject} changed {before} → {after}");
+    };
+    let item = |value| {
+        describe::character(value)
+            .filter(|_| matches!(new, Some(Datum::Text(_))))
+            .map_or_else(|| program.value_text(value), |character| format!("{character:?}"))
+    };
+    let others =
+        Some(differing.count()).filter(|&others| others > 0).map(|others| format!(" (and {others} more)"));
+    format!("element {index} of {subject} changed {} → {}{}", item(was), item(is), others.unwrap_or_default())
+}
+
 fn explain(reason: &Reason, debugger: &Debugger) -> Line {
     let (engine, stop) =
         (debugger.engine(), reason.number().and_then(|number| debugger.setup().stop(number)));
@@ -200,10 +232,9 @@ fn explain(reason: &Reason, debugger: &Debugger) -> Line {
             Tone::Strong,
             stop.map_or_else(|| format!("Temporary breakpoint {number}"), ToString::to_string),
         ),
-        Reason::Changed { number, old, new, by } => {
-            let [old, new] = [old, new].map(|value| describe::maybe(*value, engine.program()));
-            Line::new(Tone::Strong, format!("Watch {number}"))
-                .plain(format!(": {subject} changed {old} → {new} {}", culprit(by)))
+        Reason::Changed { number, old, new, moved, by } => {
+            let change = change(subject, old.as_ref(), new.as_ref(), *moved, engine.program());
+            Line::new(Tone::Strong, format!("Watch {number}")).plain(format!(": {change} {}", culprit(by)))
         }
         Reason::Read { number, by } => Line::new(Tone::Strong, format!("Watch {number}"))
             .plain(format!(": {subject} was read {}", culprit(by))),

@@ -20,7 +20,7 @@ pub fn add_breakpoint(call: &mut Call, temporary: bool) -> Done {
         return list(call);
     }
     let (location, condition) = split_condition(call.required()?);
-    let condition = condition.map(|text| call.expression(text)).transpose()?;
+    let condition = condition.map(|text| call.condition(text)).transpose()?;
     let trigger = match (location, condition) {
         ("", Some(condition)) => Trigger::TurnsTrue(condition),
         (_, condition) => Trigger::at(call.location(location)?, condition, call.debugger.program())?,

@@ -47,9 +47,9 @@ impl Preparation {
             edit(Action::Set(Place::Slot(engine.operand_count() as u32), 0), engine)?;
         }
         for text in &self.assignments {
-            let action = expr::assignment(self.dialect, text, engine)
+            let actions = expr::assignment(self.dialect, text, engine)
                 .map_err(|cause| LaunchError::Assignment { text: text.clone(), cause })?;
-            edit(action, engine)?;
+            actions.into_iter().try_for_each(|action| edit(action, engine))?;
         }
         if let Some(label) = &self.call {
             edit(Action::Call(routine(label, engine.program())?), engine)?;

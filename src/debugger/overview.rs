@@ -26,13 +26,11 @@ impl Debugger {
             timeline.seek(now.earlier_by(RECENT_STEPS), supervisor)?;
             super::movement::back_to_boundary(timeline, supervisor)?;
             scan.begin(timeline.engine());
-            let mut values: Vec<Value> = expr.watched_value(timeline.engine(), None).into_iter().collect();
+            let mut values: Vec<Value> = expr.value(timeline.engine()).into_iter().collect();
             while let Some(hit) = scan.next(timeline, now, supervisor)? {
-                values.extend(
-                    hit.reasons.iter().filter_map(|reason| {
-                        if let Reason::Changed { new, .. } = reason { *new } else { None }
-                    }),
-                );
+                values.extend(hit.reasons.iter().filter_map(|reason| {
+                    if let Reason::Changed { new, .. } = reason { new.as_ref()?.number() } else { None }
+                }));
             }
             Ok(values.split_off(values.len().saturating_sub(count)))
         })

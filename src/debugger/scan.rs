@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::{Number, Stop, Trigger};
-use crate::expr::Needs;
-use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire, Value};
+use crate::expr::{Datum, Needs};
+use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire};
 use crate::timeline::{Advance, Interrupted, LoopProof, Supervisor, Timeline};
 
 /// Why a time is a stop.
@@ -15,8 +15,10 @@ pub enum Reason {
     /// `by` is the operation that changed it, or `None` for an edit.
     Changed {
         number: Number,
-        old: Option<Value>,
-        new: Option<Value>,
+        old: Option<Datum>,
+        new: Option<Datum>,
+        /// The cells that the watch named before and names now, if it is not the same one that changed.
+        moved: Option<[Address; 2]>,
         by: Option<Address>,
     },
     Read {
@@ -45,10 +47,17 @@ pub struct Hit {
     pub reasons: Vec<Reason>,
 }
 
+/// An expression's value, and the cell that it started at.
+#[derive(Default)]
+struct Seen {
+    value: Option<Datum>,
+    cell: Option<Address>,
+}
+
 /// A run that pauses wherever a stop might fire, and looks whether it does.
 pub struct Scan {
     /// Each stop, with its expression's value at the last boundary.
-    stops: Vec<(Arc<Stop>, Option<Value>)>,
+    stops: Vec<(Arc<Stop>, Seen)>,
     /// Boundaries at this call depth or less are hits too.
     pub depth_limit: Option<usize>,
     pub heeds_program: bool,
@@ -63,7 +72,8 @@ pub struct Scan {
 
 impl Scan {
     pub fn new(stops: impl IntoIterator<Item = Arc<Stop>>) -> Self {
-        let stops: Vec<_> = stops.into_iter().filter(|stop| stop.enabled).map(|stop| (stop, None)).collect();
+        let stops: Vec<_> =
+            stops.into_iter().filter(|stop| stop.enabled).map(|stop| (stop, Seen::default())).collect();
         let mut wire = Tripwire::default();
         stops
             .iter()
@@ -226,13 +236,26 @@ impl Scan {
             let number = stop.number;
             match &stop.trigger {
                 Trigger::Changes(expr) | Trigger::TurnsTrue(expr) => {
-                    let new = expr.watched_value(engine, Some(needs));
-                    let old = std::mem::replace(last, new);
+                    let cell = expr.first_cell(engine).and_then(|cell| cell.try_into().ok()).map(Address);
+                    let old = std::mem::replace(
+                        last,
+                        Seen { value: expr.watched_value(engine, Some(needs)), cell },
+                    );
+                    let is_true =
+                        |seen: &Seen| seen.value.as_ref().is_some_and(|value| *value != Datum::Number(0));
                     match stop.trigger {
-                        Trigger::Changes(_) if old != new => {
-                            reasons.push(Reason::Changed { number, old, new, by })
+                        Trigger::Changes(_) if old.value != last.value => {
+                            let moved =
+                                old.cell.zip(cell).map(<[_; 2]>::from).filter(|[from, to]| from != to);
+                            reasons.push(Reason::Changed {
+                                number,
+                                old: old.value,
+                                new: last.value.clone(),
+                                moved,
+                                by,
+                            })
                         }
-                        Trigger::TurnsTrue(_) if old.unwrap_or(0) == 0 && new.unwrap_or(0) != 0 => {
+                        Trigger::TurnsTrue(_) if !is_true(&old) && is_true(last) => {
                             reasons.push(Reason::Breakpoint(number))
                         }
                         _ => {}

@@ -1,9 +1,34 @@
 //! The value of an expression, and what that value depends on.
 
 use super::{Counter, Expr, ExprError, Kind, Node};
-use crate::machine::{Address, Engine, Place, Value};
-use crate::source::formula::ArithmeticError;
-use crate::source::wording::count;
+use crate::machine::{Address, Engine, Place, Program, Purpose, StringLayout, Value};
+use crate::source::formula::{ArithmeticError, Binary};
+use crate::source::wording::{count, grouped};
+
+/// The most cells in a list or a text.
+pub const MAX_SEQUENCE: usize = 1 << 16;
+
+/// What an expression is worth.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Datum {
+    Number(Value),
+    List(Vec<Value>),
+    /// The cells of its characters, without the length or the end.
+    Text(Vec<Value>),
+}
+
+impl Datum {
+    pub fn number(&self) -> Option<Value> {
+        if let Self::Number(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn items(&self) -> &[Value] {
+        match self {
+            Self::Number(value) => std::slice::from_ref(value),
+            Self::List(items) | Self::Text(items) => items,
+        }
+    }
+}
 
 /// What must change before some expressions' values can.
 #[derive(Default, PartialEq, Eq)]
@@ -15,140 +40,254 @@ pub struct Needs {
 }
 
 /// Cheap to make, since a watch may fail at every step.
-struct EvalError<'a> {
-    node: &'a Node,
-    cause: Obstacle,
+pub struct EvalError<'a> {
+    pub node: &'a Node,
+    pub cause: Obstacle,
 }
 
-enum Obstacle {
+/// Why a part of an expression has no value.
+pub enum Obstacle {
     NoCell(Value),
     NoSlot,
+    NoNumber,
+    BadLength(Value),
     Arithmetic(ArithmeticError),
 }
 
-struct Evaluator<'a> {
+/// The machine that an expression looks at.
+pub trait Surroundings {
+    fn program(&self) -> &Program;
+    fn read(&mut self, place: Place, purpose: Purpose) -> Value;
+    fn counter(&mut self, counter: Counter) -> Value;
+}
+
+/// A machine at rest, and a note of what is looked at.
+pub struct Paused<'a> {
     engine: &'a dyn Engine,
     needs: Option<&'a mut Needs>,
 }
 
-impl Evaluator<'_> {
-    fn need(&mut self, note: impl FnOnce(&mut Needs)) {
-        self.needs.as_deref_mut().map(note);
+impl Surroundings for Paused<'_> {
+    fn program(&self) -> &Program {
+        self.engine.program()
     }
 
-    fn place<'n>(&mut self, node: &'n Node) -> Result<Option<Place>, EvalError<'n>> {
-        Ok(Some(match &node.kind {
+    fn read(&mut self, place: Place, _: Purpose) -> Value {
+        if let Some(needs) = self.needs.as_mut().filter(|_| !matches!(place, Place::Slot(_))) {
+            needs.places.push(place);
+        }
+        self.engine.read(place).unwrap_or_default()
+    }
+
+    fn counter(&mut self, counter: Counter) -> Value {
+        if let Some(needs) = &mut self.needs {
+            *(if counter == Counter::Depth { &mut needs.calls } else { &mut needs.every_step }) = true;
+        }
+        match counter {
+            Counter::Pc => self.engine.pc().0.into(),
+            Counter::Time => self.engine.now().0 as Value,
+            Counter::Depth => self.engine.depth() as Value,
+            Counter::Operands => self.engine.operand_count() as Value,
+        }
+    }
+}
+
+impl Node {
+    fn fails(&self, cause: Obstacle) -> EvalError<'_> {
+        EvalError { node: self, cause }
+    }
+
+    fn cell(&self, number: Value, world: &impl Surroundings) -> Result<Place, EvalError<'_>> {
+        let address =
+            u32::try_from(number).ok().filter(|&address| address < world.program().image.memory_size);
+        address.map(|address| Place::Cell(Address(address))).ok_or(self.fails(Obstacle::NoCell(number)))
+    }
+
+    pub fn place(&self, world: &mut impl Surroundings) -> Result<Option<Place>, EvalError<'_>> {
+        Ok(Some(match &self.kind {
             Kind::Register(register) => Place::Register(*register),
-            Kind::Cell(address) => {
-                let number = self.value(address)?;
-                let address = u32::try_from(number)
-                    .ok()
-                    .filter(|&address| address < self.engine.program().image.memory_size);
-                Place::Cell(Address(address.ok_or(EvalError { node, cause: Obstacle::NoCell(number) })?))
-            }
+            Kind::Cell(address) => self.cell(address.value(world, Purpose::Address)?, world)?,
             Kind::Slot(index) => {
-                self.need(|needs| needs.every_step = true);
-                let from_top = usize::try_from(self.value(index)?).ok();
-                let slot =
-                    from_top.and_then(|from_top| self.engine.operand_count().checked_sub(from_top + 1));
-                Place::Slot(slot.ok_or(EvalError { node, cause: Obstacle::NoSlot })? as u32)
+                let (held, from_top) =
+                    (world.counter(Counter::Operands), index.value(world, Purpose::Address)?);
+                if !(0..held).contains(&from_top) {
+                    return Err(self.fails(Obstacle::NoSlot));
+                }
+                Place::Slot((held - 1 - from_top) as u32)
             }
             _ => return Ok(None),
         }))
     }
 
-    fn value<'n>(&mut self, node: &'n Node) -> Result<Value, EvalError<'n>> {
-        let arithmetic = |error| EvalError { node, cause: Obstacle::Arithmetic(error) };
-        let engine = self.engine;
-        let word = || engine.program().architecture.word;
-        match &node.kind {
+    /// `purpose` is what the places that it reads are read for.
+    pub fn value(&self, world: &mut impl Surroundings, purpose: Purpose) -> Result<Value, EvalError<'_>> {
+        let arithmetic = |error| self.fails(Obstacle::Arithmetic(error));
+        let word = world.program().architecture.word;
+        match &self.kind {
             Kind::Constant(value) => Ok(*value),
             Kind::Register(_) | Kind::Cell(_) | Kind::Slot(_) => {
-                let place = self.place(node)?;
-                self.need(|needs| {
-                    needs.places.extend(place.filter(|place| !matches!(place, Place::Slot(_))))
-                });
-                Ok(place.and_then(|place| engine.read(place)).unwrap_or_default())
+                Ok(self.place(world)?.map_or(0, |place| world.read(place, purpose)))
             }
-            Kind::Counter(counter) => {
-                self.need(|needs| {
-                    if *counter == Counter::Depth { needs.calls = true } else { needs.every_step = true }
-                });
-                Ok(match counter {
-                    Counter::Pc => engine.pc().0.into(),
-                    Counter::Time => engine.now().0 as Value,
-                    Counter::Depth => engine.depth() as Value,
-                    Counter::Operands => engine.operand_count() as Value,
-                })
-            }
-            Kind::Signed(inner) => Ok(word().as_signed(self.value(inner)?)),
-            Kind::Unsigned(inner) => word()
-                .as_unsigned(self.value(inner)?)
+            Kind::Counter(counter) => Ok(world.counter(*counter)),
+            Kind::Signed(inner) => Ok(word.as_signed(inner.value(world, purpose)?)),
+            Kind::Unsigned(inner) => word
+                .as_unsigned(inner.value(world, purpose)?)
                 .try_into()
                 .map_err(|_| arithmetic(ArithmeticError::Overflow)),
-            Kind::Unary(operator, operand) => operator.apply(self.value(operand)?).map_err(arithmetic),
+            Kind::Unary(operator, operand) => {
+                operator.apply(operand.value(world, purpose)?).map_err(arithmetic)
+            }
             Kind::Binary(operator, sides) => {
-                let left = self.value(&sides[0])?;
+                let left = sides[0].value(world, purpose)?;
                 match operator.short_circuit(left) {
                     Some(value) => Ok(value),
-                    None => operator.apply(left, self.value(&sides[1])?).map_err(arithmetic),
+                    None => operator.apply(left, sides[1].value(world, purpose)?).map_err(arithmetic),
                 }
             }
             Kind::SameWord(operator, sides) => {
-                let (left, right, word) = (self.value(&sides[0])?, self.value(&sides[1])?, word());
+                let (left, right) = (sides[0].value(world, purpose)?, sides[1].value(world, purpose)?);
                 operator.apply(word.as_signed(left), word.as_signed(right)).map_err(arithmetic)
             }
-            Kind::Choice(parts) => {
-                let chosen = if self.value(&parts[0])? != 0 { 1 } else { 2 };
-                self.value(&parts[chosen])
+            Kind::SameSequence(operator, sides) => {
+                let sides = [sides[0].datum(world)?, sides[1].datum(world)?];
+                let [left, right] =
+                    sides.each_ref().map(|side| side.items().iter().map(|&item| word.as_signed(item)));
+                Ok((left.eq(right) == (*operator == Binary::Equal)).into())
             }
+            Kind::Choice(parts) => {
+                let chosen = if parts[0].value(world, purpose)? != 0 { 1 } else { 2 };
+                parts[chosen].value(world, purpose)
+            }
+            Kind::Cells(_) | Kind::StringAt(_) | Kind::List(_) | Kind::Text(_) => {
+                Err(self.fails(Obstacle::NoNumber))
+            }
+        }
+    }
+
+    fn datum(&self, world: &mut impl Surroundings) -> Result<Datum, EvalError<'_>> {
+        Ok(match &self.kind {
+            Kind::Text(cells) => Datum::Text(cells.clone()),
+            Kind::List(items) => Datum::List(
+                items.iter().map(|item| item.value(world, Purpose::Data)).collect::<Result<_, _>>()?,
+            ),
+            Kind::Cells(_) | Kind::StringAt(_) => {
+                let cells =
+                    self.cells(world)?.into_iter().map(|cell| world.read(cell, Purpose::Data)).collect();
+                if matches!(self.kind, Kind::Cells(_)) { Datum::List(cells) } else { Datum::Text(cells) }
+            }
+            _ => Datum::Number(self.value(world, Purpose::Data)?),
+        })
+    }
+
+    /// The cells that hold its items, if it lies in memory.
+    fn cells(&self, world: &mut impl Surroundings) -> Result<Vec<Place>, EvalError<'_>> {
+        let (start, length) = match &self.kind {
+            Kind::Cells(parts) => {
+                (parts[0].value(world, Purpose::Address)?, parts[1].value(world, Purpose::Address)?)
+            }
+            Kind::StringAt(address) => {
+                self.extent_of_string(address.value(world, Purpose::Address)?, world)?
+            }
+            _ => return Ok(Vec::new()),
+        };
+        if !(0..=MAX_SEQUENCE as Value).contains(&length) {
+            return Err(self.fails(Obstacle::BadLength(length)));
+        }
+        (0..length).map(|offset| self.cell(start.saturating_add(offset), world)).collect()
+    }
+
+    fn extent_of_string(
+        &self,
+        address: Value,
+        world: &mut impl Surroundings,
+    ) -> Result<(Value, Value), EvalError<'_>> {
+        if world.program().architecture.strings == StringLayout::LengthFirst {
+            let length = world.read(self.cell(address, world)?, Purpose::Data);
+            return Ok((address + 1, length));
+        }
+        let mut length = 0;
+        while length <= MAX_SEQUENCE as Value
+            && world.read(self.cell(address + length, world)?, Purpose::Data) != 0
+        {
+            length += 1;
+        }
+        Ok((address, length))
+    }
+}
+
+impl Obstacle {
+    pub fn message(&self, world: &mut impl Surroundings) -> String {
+        match self {
+            Self::NoCell(address) => format!(
+                "there is no cell {address}: addresses go from 0 to {}",
+                world.program().image.memory_size - 1
+            ),
+            Self::NoSlot => format!("the stack holds {}", count(world.counter(Counter::Operands), "value")),
+            Self::NoNumber => "this is a list or a text, and a number belongs here".to_owned(),
+            Self::BadLength(length) => {
+                format!("its length would be {length}, but must be from 0 to {}", grouped(MAX_SEQUENCE))
+            }
+            Self::Arithmetic(error) => error.to_string(),
         }
     }
 }
 
 impl Expr {
+    pub(super) fn look<'e, T>(
+        &'e self,
+        engine: &dyn Engine,
+        at: impl FnOnce(&mut Paused) -> Result<T, EvalError<'e>>,
+    ) -> Result<T, ExprError> {
+        let mut world = Paused { engine, needs: None };
+        at(&mut world).map_err(|error| self.error(&error.node.at, error.cause.message(&mut world)))
+    }
+
     pub fn value(&self, engine: &dyn Engine) -> Result<Value, ExprError> {
-        Evaluator { engine, needs: None }.value(&self.root).map_err(|failure| self.explain(failure, engine))
+        self.look(engine, |world| self.root.value(world, Purpose::Data))
+    }
+
+    pub fn datum(&self, engine: &dyn Engine) -> Result<Datum, ExprError> {
+        self.look(engine, |world| self.root.datum(world))
     }
 
     /// The value, or `None` where there is none yet. Adds what it depends on to `needs`.
-    pub fn watched_value(&self, engine: &dyn Engine, needs: Option<&mut Needs>) -> Option<Value> {
-        Evaluator { engine, needs }.value(&self.root).ok()
+    pub fn watched_value(&self, engine: &dyn Engine, needs: Option<&mut Needs>) -> Option<Datum> {
+        self.root.datum(&mut Paused { engine, needs }).ok()
     }
 
     pub fn holds(&self, engine: &dyn Engine) -> bool {
-        self.watched_value(engine, None).is_some_and(|value| value != 0)
+        self.root.value(&mut Paused { engine, needs: None }, Purpose::Data).is_ok_and(|value| value != 0)
     }
 
     /// The register, cell or slot that the expression names.
     pub fn place(&self, engine: &dyn Engine) -> Result<Place, ExprError> {
-        let place = Evaluator { engine, needs: None }
-            .place(&self.root)
-            .map_err(|failure| self.explain(failure, engine))?;
-        place.ok_or_else(|| {
-            let cell = if matches!(self.root.kind, Kind::Constant(_)) {
-                format!("@{}", self.text)
-            } else {
-                format!("@({})", self.text)
-            };
+        self.look(engine, |world| self.root.place(world))?.ok_or_else(|| {
             let hint = match self.root.kind {
-                Kind::Counter(Counter::Pc) => "; `back` and `backtrace` show how the program got here".into(),
+                Kind::Counter(Counter::Pc) => "; `why pc` says how the program got here".into(),
                 Kind::Counter(_) => String::new(),
-                _ => format!("; the cell at that address is `{cell}`"),
+                _ if self.is_sequence() => "; name one of its cells, as in `@(list + 1)`".into(),
+                Kind::Constant(_) => format!("; the cell at that address is `@{}`", self.text),
+                _ => format!("; the cell at that address is `@({})`", self.text),
             };
             self.error(&self.root.at, format!("this is not a register, a flag or a cell{hint}"))
         })
     }
 
-    fn explain(&self, failure: EvalError, engine: &dyn Engine) -> ExprError {
-        let message = match failure.cause {
-            Obstacle::NoCell(address) => format!(
-                "there is no cell {address}: addresses go from 0 to {}",
-                engine.program().image.memory_size - 1
-            ),
-            Obstacle::NoSlot => format!("the stack holds {}", count(engine.operand_count(), "value")),
-            Obstacle::Arithmetic(error) => error.to_string(),
+    /// The places that hold its items: one, or the cells of `cells(…)` or `string(…)`.
+    pub fn places(&self, engine: &dyn Engine) -> Result<Vec<Place>, ExprError> {
+        match self.root.kind {
+            Kind::Cells(_) | Kind::StringAt(_) => self.look(engine, |world| self.root.cells(world)),
+            _ => Ok(vec![self.place(engine)?]),
+        }
+    }
+
+    /// The cell that it names, or that its cells start at, just now.
+    pub fn first_cell(&self, engine: &dyn Engine) -> Option<Value> {
+        let address = match &self.root.kind {
+            Kind::Cell(address) | Kind::StringAt(address) => address,
+            Kind::Cells(parts) => &parts[0],
+            _ => return None,
         };
-        self.error(&failure.node.at, message)
+        address.value(&mut Paused { engine, needs: None }, Purpose::Address).ok()
     }
 }

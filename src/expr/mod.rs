@@ -3,6 +3,7 @@
 mod assign;
 mod bind;
 mod evaluate;
+mod tree;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,10 +11,11 @@ use std::sync::Arc;
 pub use assign::{assigned_stack_index, assignment, assignment_of, split_assignment};
 use bind::Binder;
 pub use bind::names;
-pub use evaluate::Needs;
+pub use evaluate::{Datum, Needs};
+use tree::{Counter, Kind, Node};
 use unicode_width::UnicodeWidthStr;
 
-use crate::machine::{Place, Program, Register, Value};
+use crate::machine::{Place, Program};
 use crate::source::formula::{self, Binary, Mistake, Unary};
 use crate::source::wording::printable;
 
@@ -34,62 +36,6 @@ pub enum Dialect {
     Spec,
     /// It was accepted once and saved, so no later check for likely mistakes refuses it.
     Saved,
-}
-
-struct Node {
-    at: Range<usize>,
-    kind: Kind,
-}
-
-enum Kind {
-    Constant(Value),
-    Register(Register),
-    Counter(Counter),
-    Cell(Box<Node>),
-    /// An entry of the operand stack, counted from the top.
-    Slot(Box<Node>),
-    Signed(Box<Node>),
-    Unsigned(Box<Node>),
-    Unary(Unary, Box<Node>),
-    Binary(Binary, Box<[Node; 2]>),
-    /// `==` or `!=` at the machine's word width.
-    SameWord(Binary, Box<[Node; 2]>),
-    Choice(Box<[Node; 3]>),
-}
-
-/// A number that is not one of the machine's words.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Counter {
-    Pc,
-    Time,
-    Depth,
-    Operands,
-}
-
-impl Node {
-    /// Its value, if that does not depend on the machine.
-    fn constant(&self) -> Option<Value> {
-        match &self.kind {
-            Kind::Constant(value) => Some(*value),
-            Kind::Unary(operator, operand) => operator.apply(operand.constant()?).ok(),
-            Kind::Binary(operator, sides) => operator.apply(sides[0].constant()?, sides[1].constant()?).ok(),
-            _ => None,
-        }
-    }
-
-    fn contains(&self, wanted: &impl Fn(&Kind) -> bool) -> bool {
-        let children: &[Node] = match &self.kind {
-            Kind::Constant(_) | Kind::Register(_) | Kind::Counter(_) => &[],
-            Kind::Cell(node)
-            | Kind::Slot(node)
-            | Kind::Signed(node)
-            | Kind::Unsigned(node)
-            | Kind::Unary(_, node) => std::slice::from_ref(node),
-            Kind::Binary(_, sides) | Kind::SameWord(_, sides) => &**sides,
-            Kind::Choice(parts) => &**parts,
-        };
-        wanted(&self.kind) || children.iter().any(|child| child.contains(wanted))
-    }
 }
 
 /// What is wrong with an expression, and where.
@@ -127,9 +73,10 @@ impl Expr {
 
     pub fn parse_as(dialect: Dialect, text: &str, program: &Program) -> Result<Self, ExprError> {
         let text: Arc<str> = text.trim().into();
-        match formula::parse(&text)
-            .and_then(|formula| Binder { text: &text, program, dialect }.bind(&formula))
-        {
+        match formula::parse(&text).and_then(|formula| {
+            Binder { text: &text, architecture: &program.architecture, symbols: &program.symbols, dialect }
+                .any(&formula)
+        }) {
             Ok(root) => Ok(Self { text, root: Arc::new(root) }),
             Err(mistake) => Err(ExprError { text, mistake }),
         }
@@ -146,9 +93,22 @@ impl Expr {
         &self.text
     }
 
+    /// Whether its value is a list or a text, rather than a number.
+    pub fn is_sequence(&self) -> bool {
+        self.root.is_sequence()
+    }
+
     pub fn is_constant(&self) -> bool {
         !self.root.contains(&|kind| {
-            matches!(kind, Kind::Register(_) | Kind::Counter(_) | Kind::Cell(_) | Kind::Slot(_))
+            matches!(
+                kind,
+                Kind::Register(_)
+                    | Kind::Counter(_)
+                    | Kind::Cell(_)
+                    | Kind::Slot(_)
+                    | Kind::Cells(_)
+                    | Kind::StringAt(_)
+            )
         })
     }
 
@@ -162,7 +122,9 @@ impl Expr {
         use Binary::{And, AtLeast, AtMost, Equal, Greater, Less, Or, Unequal};
         match self.root.kind {
             Kind::Register(register) => !program.architecture.is_flag(Place::Register(register)),
-            Kind::Counter(_) | Kind::SameWord(..) | Kind::Unary(Unary::Not, _) => false,
+            Kind::Counter(_) | Kind::SameWord(..) | Kind::SameSequence(..) | Kind::Unary(Unary::Not, _) => {
+                false
+            }
             Kind::Binary(operator, _) => {
                 !matches!(operator, And | Or | Equal | Unequal | Less | AtMost | Greater | AtLeast)
             }

@@ -1,6 +1,6 @@
 //! What the rest of stepback may know about a kind of machine.
 
-use super::{Address, Place, Register, WordType};
+use super::{Address, Place, Register, Value, WordType};
 
 /// A machine's words, registers, conventions and operations, as data.
 #[derive(Clone)]
@@ -222,6 +222,30 @@ impl Architecture {
     /// A register's name as programmers write it: `SP` rather than `R15`.
     pub fn familiar_name(&self, register: Register) -> &str {
         self.info(register).map_or("", |info| info.role.unwrap_or(&info.name))
+    }
+
+    /// The cells of a text, as the machine's assembler would lay them out, without its length or its end.
+    pub fn encode(&self, text: &str) -> Vec<Value> {
+        match (self.strings, self.word.bits) {
+            (StringLayout::LengthFirst, 16) => text.encode_utf16().map(Value::from).collect(),
+            (_, ..=16) => text.bytes().map(Value::from).collect(),
+            _ => text.chars().map(|character| u32::from(character).into()).collect(),
+        }
+    }
+
+    /// The reverse of `encode`. A cell that is no character becomes U+FFFD.
+    pub fn decode(&self, cells: &[Value]) -> String {
+        let character = |&cell: &Value| {
+            u32::try_from(cell).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+        };
+        let bytes = cells.iter().map(|&cell| u8::try_from(cell).ok()).collect::<Option<Vec<u8>>>();
+        match (self.strings, self.word.bits, bytes.and_then(|bytes| String::from_utf8(bytes).ok())) {
+            (StringLayout::LengthFirst, 16, _) => {
+                String::from_utf16_lossy(&cells.iter().map(|&cell| cell as u16).collect::<Vec<_>>())
+            }
+            (_, ..=16, Some(text)) => text,
+            _ => cells.iter().map(character).collect(),
+        }
     }
 
     /// Finds an operation by its exact name, or else in any letter case.

@@ -97,6 +97,7 @@ impl Tripwire {
         }
         written.clone_into(&mut self.written);
         read.clone_into(&mut self.read);
+        self.written.sort_unstable();
     }
 
     /// Whether it looks at what instructions do, and not just at where they are.
@@ -167,7 +168,7 @@ impl Observer for TripwireObserver<'_> {
     fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
         let watched = match place {
             Place::Register(register) => self.wire.registers[register.index()],
-            _ => self.wire.filter[filter_index(place)] && self.wire.written.contains(&place),
+            _ => self.wire.filter[filter_index(place)] && self.wire.written.binary_search(&place).is_ok(),
         };
         if watched {
             std::hint::cold_path();

@@ -73,8 +73,11 @@ pub enum Shape<'a> {
     Character(char),
     Name(&'a str),
     QuotedName(&'a str),
+    /// `@x`, or `*x` as in C.
     Cell(Box<Formula<'a>>),
-    Call(&'a str, Box<Formula<'a>>),
+    Call(&'a str, Vec<Formula<'a>>),
+    List(Vec<Formula<'a>>),
+    Text(String),
     Index(&'a str, Box<Formula<'a>>),
     Unary(Unary, Box<Formula<'a>>),
     Binary(Binary, Box<[Formula<'a>; 2]>),
@@ -191,9 +194,9 @@ fn check_size(text: &str) -> Result<(), Mistake> {
             '(' | '[' => brackets += 1,
             ')' | ']' => brackets = brackets.saturating_sub(1),
             '?' => choices += 1,
-            '\'' | '`' => {
+            '\'' | '"' | '`' => {
                 while let Some((_, inner)) = characters.next().filter(|&(_, inner)| inner != c) {
-                    if inner == '\\' && c == '\'' {
+                    if inner == '\\' && c != '`' {
                         characters.next();
                     }
                 }
@@ -201,7 +204,8 @@ fn check_size(text: &str) -> Result<(), Mistake> {
             _ => {}
         }
         operators += usize::from("|&^=!<>+-*/%~@".contains(c));
-        prefixes = if "-+!~@".contains(c) { prefixes + 1 } else { prefixes * usize::from(c.is_whitespace()) };
+        prefixes =
+            if "-+!~@*".contains(c) { prefixes + 1 } else { prefixes * usize::from(c.is_whitespace()) };
         let limit = if brackets + choices + prefixes > MAX_NESTING {
             format!("this expression is nested deeper than the limit of {MAX_NESTING}")
         } else if operators > MAX_OPERATORS {
@@ -228,7 +232,7 @@ fn build(pairs: Pairs<Rule>) -> Result<Formula, Mistake> {
                 "-" => Shape::Unary(Unary::Negate, operand),
                 "!" => Shape::Unary(Unary::Not, operand),
                 "~" => Shape::Unary(Unary::Invert, operand),
-                "@" => Shape::Cell(operand),
+                "@" | "*" => Shape::Cell(operand),
                 _ => operand.shape,
             };
             Ok(Formula { at, shape })
@@ -265,18 +269,29 @@ fn primary(pair: Pair<Rule>) -> Result<Formula, Mistake> {
             )
         }
         Rule::group => enclosed(pair, ")")?.shape,
-        Rule::call => Shape::Call(name, Box::new(enclosed(pair, ")")?)),
+        Rule::call => Shape::Call(name, listed(pair, ")")?),
+        Rule::list => Shape::List(listed(pair, "]")?),
+        Rule::string => Shape::Text(
+            literal::unescape(&text[1..text.len() - 1]).map_err(|error| Mistake::new(&at, error))?,
+        ),
         Rule::index => Shape::Index(name, Box::new(enclosed(pair, "]")?)),
         _ => return Err(Mistake::new(&at, "expected a number, a name or `(` here")),
     };
     Ok(Formula { at, shape })
 }
 
-/// The expression inside a pair that must end with `closer`.
+/// The expressions inside a pair that must end with `closer`.
+fn listed<'a>(pair: Pair<'a, Rule>, closer: &str) -> Result<Vec<Formula<'a>>, Mistake> {
+    let (end, parts) = (bytes(&pair).end, pair.into_inner());
+    let is_closed = parts.clone().next_back().is_some_and(|last| last.as_rule() != Rule::expression);
+    let items = parts
+        .filter(|part| part.as_rule() == Rule::expression)
+        .map(|part| build(part.into_inner()))
+        .collect::<Result<_, _>>()?;
+    if is_closed { Ok(items) } else { Err(Mistake::new(&(end..end), format!("expected `{closer}` here"))) }
+}
+
 fn enclosed<'a>(pair: Pair<'a, Rule>, closer: &str) -> Result<Formula<'a>, Mistake> {
-    let end = bytes(&pair).end;
-    let unclosed = || Mistake::new(&(end..end), format!("expected `{closer}` here"));
-    let mut parts = pair.into_inner().skip_while(|part| part.as_rule() != Rule::expression);
-    let inner = build(parts.next().ok_or_else(unclosed)?.into_inner())?;
-    parts.next().map(|_| inner).ok_or_else(unclosed)
+    let at = bytes(&pair);
+    listed(pair, closer)?.pop().ok_or_else(|| Mistake::new(&at, "expected an expression here"))
 }

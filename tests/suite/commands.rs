@@ -168,3 +168,15 @@ fn a_breakpoint_on_an_operation_finds_it_in_bare_words_and_not_where_it_was_over
     assert_eq!(stops_at("a.as", "ldc R0 3\nldc R1 2\nstr R1 R0\nprr R0\nprr R0\nhlt", "prr"), "$t = 4");
     assert_eq!(stops_at("a.as", "ldc R0 3\nldc R1 10\nstr R1 R0\nhlt\nhlt", "prr"), "$t = 3");
 }
+
+#[test]
+fn arrays_and_strings() {
+    assert_snapshot!(
+        session(
+            "hera/sort.hera",
+            "p cells(list, COUNT), *list; p/x cells(list, 2); watch cells(list, COUNT); c; cells(list, 2) = [-1, R1 + 1]; \
+             cells(list, 2) = [1]; p cells(list, 1) == [-1]; p cells(list, 1) + 1; p cells(list, -1); p cells(list); break if cells(0, 1); \
+             string(100) = \"é\\n\"; x 100 3; p string(100) != \"é\"; clear *; watch @(R1 + 1); c"
+        ) + &session("sdx/strlen.as", "string(200) = \"hi\"; p cells(200, 3); string(255) = \"hi\"")
+    );
+}

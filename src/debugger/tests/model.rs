@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use crate::debugger::Trigger;
-use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Value, Write};
+use crate::expr::Datum;
+use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Write};
 use crate::testing;
 use crate::timeline::InputPiece;
 
@@ -41,6 +42,10 @@ pub struct Run {
     pub ends: bool,
 }
 
+fn is_true(value: &Option<Datum>) -> bool {
+    !matches!(value, None | Some(Datum::Number(0)))
+}
+
 impl Model {
     /// With `INPUT`, and no more.
     pub fn fed() -> Self {
@@ -50,7 +55,7 @@ impl Model {
         let mut engine = program.boot();
         self.input.iter().for_each(|piece| piece.feed(&mut engine.core_mut().input));
         let (mut moments, mut asked) = (Vec::new(), false);
-        let (mut last_values, mut read_cells): (Option<Vec<Option<Value>>>, Vec<Place>) = (None, Vec::new());
+        let (mut last_values, mut read_cells): (Option<Vec<Option<Datum>>>, Vec<Place>) = (None, Vec::new());
         loop {
             let time = moments.len();
             let edits = self
@@ -69,7 +74,7 @@ impl Model {
                 is_stop |= self.triggers.iter().zip(last_values.iter().flatten().zip(&values)).any(
                     |(trigger, (old, new))| match trigger {
                         Trigger::Changes(_) => old != new,
-                        Trigger::TurnsTrue(_) => old.unwrap_or(0) == 0 && new.unwrap_or(0) != 0,
+                        Trigger::TurnsTrue(_) => !is_true(old) && is_true(new),
                         Trigger::Read { cell, .. } => read_cells.contains(cell),
                         Trigger::At { .. } => false,
                     },

@@ -41,7 +41,8 @@ pub fn random_edit(dice: &mut Dice, session: &Session) -> String {
 pub fn random_stop(dice: &mut Dice, session: &Session) -> String {
     let program = session.debugger.program();
     let (place, address) = (random_place(dice, program), program.image.code.start.0 + dice.below(40) as u32);
-    match dice.below(9) {
+    match dice.below(10) {
+        9 => format!("watch cells({}, 4)", program.image.data.start.0),
         0 | 1 => format!("break *{address}"),
         2 => format!("break *{address} if {place} != 1"),
         3 => format!("break if {place} > 1"),

@@ -45,8 +45,8 @@ pub fn evaluate(formula: &Formula, lookup: &mut Lookup) -> Result<Value, Mistake
             let chosen = if evaluate(&parts[0], lookup)? != 0 { 1 } else { 2 };
             evaluate(&parts[chosen], lookup)
         }
-        Shape::Cell(_) => Err(mistake("HERA writes a label without `@`")),
-        Shape::QuotedName(_) | Shape::Call(..) | Shape::Index(..) => {
+        Shape::Cell(_) => Err(mistake("HERA writes a label without `@` or `*`")),
+        Shape::QuotedName(_) | Shape::Call(..) | Shape::Index(..) | Shape::List(_) | Shape::Text(_) => {
             Err(mistake("this is not a constant expression"))
         }
     }

@@ -6,9 +6,11 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Pane, Selection};
+use crate::command::describe;
 use crate::debugger::{Display, Stop, Trigger};
-use crate::expr::Expr;
+use crate::expr::{Datum, Expr};
 use crate::machine::Value;
+use crate::source::wording::shorten;
 use crate::tui::grid::{self, Field, Grid};
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
@@ -75,11 +77,11 @@ impl Pane for WatchesPane {
         if rows.is_empty() {
             return text::put(buffer, area, 0, &span(" w adds one", theme::FAINT).into());
         }
-        let value = |expr: &Expr| {
-            let value = expr.watched_value(scene.engine, None);
-            value.map_or("none".into(), |value| {
-                scene.program().likely_negative(value).unwrap_or(value).to_string()
-            })
+        let value = |expr: &Expr| match expr.watched_value(scene.engine, None) {
+            Some(Datum::Number(value)) => scene.program().likely_negative(value).unwrap_or(value).to_string(),
+            other => {
+                shorten(&describe::datum(other.as_ref(), scene.program()), area.width.into()).into_owned()
+            }
         };
         let shown = rows[self.grid.place(area, 1, rows.len())].iter().filter_map(|row| row.watched());
         let name_width =
@@ -87,7 +89,7 @@ impl Pane for WatchesPane {
         let fields = [
             Field::left(1, 0),
             Field::left(name_width, 0),
-            Field::right(shown.map(|expr| value(expr).len()).max().unwrap_or(0).max(3), 0),
+            Field::right(shown.map(|expr| value(expr).width()).max().unwrap_or(0).max(3), 0),
         ];
         self.grid.draw(buffer, rows.len(), focused, |index, width| {
             let symbol = match rows[index] {
