@@ -11,7 +11,7 @@ use super::machine_flags::MachineFlags;
 use super::test::TestArgs;
 
 use crate::isa::{self, Isa};
-use crate::machine::Options;
+use crate::machine::{Options, Port};
 
 const EPILOGUE: &str = "`stepback FILE` is short for `stepback debug FILE`. New here? Try `stepback demo`.
 
@@ -169,6 +169,32 @@ pub struct StartArgs {
     /// Take the program's input from a file
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    /// Take the keys of a hardware file's keyboard, 0 to 3, from a file
+    #[arg(long, value_name = "N=FILE", value_parser = keyboard_file)]
+    pub keyboard: Vec<(Port, PathBuf)>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("expected a keyboard from 0 to 3 and a file, as in 1=keys.txt")]
+struct NotAKeyboard;
+
+fn keyboard_file(text: &str) -> Result<(Port, PathBuf), NotAKeyboard> {
+    text.split_once('=')
+        .and_then(|(number, file)| Some((Port::parse(number)?, file.into())))
+        .ok_or(NotAKeyboard)
+}
+
+impl StartArgs {
+    /// These options again, for a command that the user can copy.
+    pub fn words(&self) -> Vec<String> {
+        let sets = self.set.iter().map(|text| ["--set".to_owned(), text.clone()]);
+        let input = self.input.iter().map(|path| ["--input".to_owned(), path.display().to_string()]);
+        let keyboards = self
+            .keyboard
+            .iter()
+            .map(|(port, path)| ["--keyboard".to_owned(), format!("{port}={}", path.display())]);
+        sets.chain(input).chain(keyboards).flatten().collect()
+    }
 }
 
 /// The arguments of `run`.

@@ -32,10 +32,19 @@ pub fn open(args: &DebugArgs, supervisor: &mut dyn Supervisor) -> Result<(Debugg
     if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
         let case = Spec::read(spec)?.case(name)?.preparation.clone();
         let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
-        preparation = Preparation { assignments, input: preparation.input.or(case.input), ..case };
+        preparation = Preparation {
+            assignments,
+            input: preparation.input.or(case.input),
+            keyboards: preparation.keyboards,
+            ..case
+        };
     }
     if file.is_recording() {
-        if !preparation.assignments.is_empty() || preparation.input.is_some() || !machine.words().is_empty() {
+        if !preparation.assignments.is_empty()
+            || !preparation.keyboards.is_empty()
+            || preparation.input.is_some()
+            || !machine.words().is_empty()
+        {
             return Err(CliError::OptionsForRecording);
         }
         let debugger = recording::open(&file.bytes, settings, supervisor)

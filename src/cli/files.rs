@@ -1,5 +1,6 @@
 //! From the paths on the command line to programs and input.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::tell;
 use crate::debugger::{InputError, Preparation};
 use crate::homework::recording;
 use crate::isa::{self, Form, LoadError, Request};
-use crate::machine::{Options, Program};
+use crate::machine::{Options, Port, Program};
 use crate::source::wording::shell_word;
 use crate::source::{
     Diagnostic, Disk, MAX_SOURCE_BYTES, ReadError, decode, decode_input, read_bytes, read_stream, render,
@@ -102,14 +103,20 @@ pub fn tell_warnings(program: &Program, common: &Common) {
 }
 
 pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparation, LoadError> {
-    let input = start
+    let read = |path: &Path| NamedFile::read(path).map(|file| decode_input(&file.bytes));
+    let mut keyboards: BTreeMap<Port, String> = BTreeMap::new();
+    for (port, path) in start
         .input
-        .as_deref()
-        .map(|path| NamedFile::read(path).map(|file| decode_input(&file.bytes)))
-        .transpose()?;
+        .iter()
+        .map(|path| (&Port::MAIN, path))
+        .chain(start.keyboard.iter().map(|(port, path)| (port, path)))
+    {
+        *keyboards.entry(*port).or_default() += &read(path)?;
+    }
     Ok(Preparation {
         assignments: [machine.assignments(), start.set.clone()].concat(),
-        input,
+        input: keyboards.remove(&Port::MAIN),
+        keyboards: keyboards.into_iter().collect(),
         ..Preparation::default()
     })
 }

@@ -1,5 +1,6 @@
 //! `stepback run`.
 
+use std::io::IsTerminal;
 use std::sync::Arc;
 
 use super::args::{Common, RunArgs};
@@ -9,10 +10,10 @@ use super::{CliResult, Exit, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
 use crate::debugger::{Launch, StateReport, to_json};
 use crate::homework::find_bugs;
-use crate::machine::{Address, Engine, Finding, Time};
+use crate::machine::{Action, Address, Engine, Finding, Port, Time};
 use crate::source::wording::count;
 use crate::source::{Diagnostic, render};
-use crate::timeline::{InputPiece, Settings, Status, Timeline, Unattended, run_straight};
+use crate::timeline::{Edit, InputPiece, Settings, Status, Timeline, Unattended, run_straight};
 
 const MAX_FINDINGS_SHOWN: usize = 50;
 const MAX_CELLS_SHOWN: usize = 256;
@@ -29,6 +30,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     let mut engine = program.boot();
     preparation.apply(&mut *engine)?;
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
+    engine.core_mut().input.is_piped = preparation.input.is_some() || !std::io::stdin().is_terminal();
 
     let json = args.json.then(|| JsonStream::open(program.architecture.name)).transpose()?;
     let mut streams = Streams::new(json.clone(), preparation.input.is_none(), args.lint);
@@ -45,7 +47,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         json.map(|json| json.fail("unreadable", &error.to_string()));
         return Err(error.into());
     }
-    let findings = match streams.transcript.take() {
+    let findings = match streams.transcript.take().filter(|_| args.lint) {
         Some(input) => lint(Launch::new(Arc::clone(&program), preparation)?, input, engine.now()),
         None => Vec::new(),
     };
@@ -65,9 +67,20 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     })
 }
 
-fn lint(launch: Launch, input: Vec<InputPiece>, end: Time) -> Vec<Finding> {
+fn lint(launch: Launch, input: Vec<(Time, InputPiece)>, end: Time) -> Vec<Finding> {
     let mut branch = launch.origin;
-    input.into_iter().for_each(|piece| branch.input.push(piece));
+    for (time, piece) in input {
+        if launch.program.architecture.polls {
+            branch.edits.push(Edit {
+                time,
+                action: Action::Type(Port::MAIN, piece),
+                writes: Vec::new(),
+                before_start: false,
+            });
+        } else {
+            branch.input.push(piece);
+        }
+    }
     // One pass forwards has no use for checkpoints.
     let settings = Settings { budget_bytes: 0, unattended: true, ..Settings::default() };
     find_bugs(&mut Timeline::new(&launch.program, branch, settings), end, &mut Unattended).unwrap_or_default()
@@ -83,16 +96,12 @@ fn account(
 ) -> String {
     let program = engine.program();
     let go_there = |command: String| {
-        let sets = args.start.set.iter().flat_map(|text| ["--set".to_owned(), text.clone()]);
-        let input =
-            args.start.input.iter().flat_map(|path| ["--input".to_owned(), path.display().to_string()]);
         let words = args
             .program
             .machine
             .words()
             .into_iter()
-            .chain(sets)
-            .chain(input)
+            .chain(args.start.words())
             .chain(["-x".to_owned(), command]);
         let reminder = if files::is_stdin(&args.program.file) {
             ", pipe the program into"

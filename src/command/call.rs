@@ -46,6 +46,8 @@ pub struct Command {
     pub help: &'static str,
     pub kind: Kind,
     pub offer: Offer,
+    /// Whether it came after the first release, and so must not take a meaning from any line that had one.
+    pub is_added: bool,
     pub run: fn(&mut Call) -> Done,
 }
 
@@ -56,11 +58,15 @@ impl Command {
         run: fn(&mut Call) -> Done,
         help: &'static str,
     ) -> Self {
-        Self { names, arguments, help, kind: Kind::Plain, offer: Offer::Nothing, run }
+        Self { names, arguments, help, kind: Kind::Plain, offer: Offer::Nothing, is_added: false, run }
     }
 
     pub const fn kind(self, kind: Kind) -> Self {
         Self { kind, ..self }
+    }
+
+    pub const fn added(self) -> Self {
+        Self { is_added: true, ..self }
     }
 
     pub const fn offers(self, offer: Offer) -> Self {

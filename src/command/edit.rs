@@ -4,7 +4,8 @@ use super::movement::{Departure, settle, tell_what_passed};
 use super::{Call, CommandError, Done, Line, Tone, describe};
 
 use crate::expr::{self, Expr};
-use crate::machine::{Action, Place};
+use crate::machine::{Action, Place, Port};
+use crate::source::literal;
 use crate::source::wording::{count, series};
 use crate::timeline::InputPiece;
 
@@ -119,16 +120,27 @@ fn tell_writes(call: &mut Call) {
 }
 
 pub fn input(call: &mut Call) -> Done {
-    let ends = call.arguments.trim() == "--end";
-    call.debugger.give_input(if ends {
-        InputPiece::End
-    } else {
-        InputPiece::Text(format!("{}\n", call.arguments))
-    })?;
-    call.say(if ends {
-        "The program's input has ended."
-    } else {
-        "The program will get that line when it reads."
-    });
-    Ok(())
+    give(call, Port::MAIN, call.arguments, "\n")
+}
+
+pub fn keyboard(call: &mut Call) -> Done {
+    let (number, text) = call.required()?.split_once(' ').ok_or_else(|| call.misuse())?;
+    let port = Port::parse(number)
+        .ok_or_else(|| CommandError::unknown("keyboard", number, "; they go from 0 to 3"))?;
+    let keys = literal::unescape_leniently(text).map_or_else(|_| text.to_owned(), |(keys, _)| keys);
+    give(call, port, &keys, "")
+}
+
+fn give(call: &mut Call, port: Port, text: &str, ending: &str) -> Done {
+    let (piece, news) = match text.trim() {
+        "--end" => (InputPiece::End, "The program's input has ended."),
+        _ if ending.is_empty() => (InputPiece::Text(text.to_owned()), "The keys are there from now on."),
+        _ => (InputPiece::Text(format!("{text}{ending}")), "The program will get that line when it reads."),
+    };
+    let give = |call: &mut Call| {
+        call.debugger.give_input(port, piece)?;
+        call.say(news);
+        Ok(())
+    };
+    if call.debugger.program().architecture.polls { replacing_the_future(call, give) } else { give(call) }
 }

@@ -21,7 +21,11 @@ pub fn find(groups: &'static Groups, word: &str) -> Result<&'static Command, Com
     if let Some(command) = named(&word).or_else(|| named(shortened()?)) {
         return Ok(command);
     }
-    let candidates: Vec<&Command> = all(groups).filter(|command| command.name().starts_with(&word)).collect();
+    let mut candidates: Vec<&Command> =
+        all(groups).filter(|command| command.name().starts_with(&word)).collect();
+    if candidates.iter().filter(|command| !command.is_added).count() == 1 {
+        candidates.retain(|command| !command.is_added);
+    }
     let hint = match candidates[..] {
         [only] => return Ok(only),
         [] if word == "run" => "`continue` runs the program, and `restart` goes back to its start".to_owned(),

@@ -67,7 +67,7 @@ impl Session {
         supervisor: &mut dyn Supervisor,
     ) -> Result<Reply, CommandError> {
         self.call("input", find("input")?, "", supervisor, |call| {
-            call.debugger.give_input(piece)?;
+            call.debugger.give_input(call.debugger.timeline().awaited_keyboard(), piece)?;
             call.unfinished.take().map_or(Ok(()), |wanted| movement::travel(call, wanted))
         })
     }
@@ -75,20 +75,22 @@ impl Session {
     fn interpret<'l>(&self, line: &'l str) -> Result<(&'static Command, &'l str), CommandError> {
         let (word, rest) = line
             .split_at(line.find(|c: char| !c.is_alphanumeric() && !"-_?".contains(c)).unwrap_or(line.len()));
-        let may_assign = word.is_empty() || rest.trim_start().starts_with('=') || find(word).is_err();
+        let is_expression = || Expr::parse(line, self.debugger.program()).is_ok();
+        let found = find(word).ok().filter(|command| !command.is_added);
+        let may_assign = word.is_empty() || rest.trim_start().starts_with('=') || found.is_none();
         if may_assign && expr::split_assignment(line).is_some() {
             return Ok((find("assign")?, line));
         }
-        let is_prefix =
-            rest.trim().is_empty() && lookup::all(GROUPS).any(|command| command.name().starts_with(word));
+        let is_prefix = rest.trim().is_empty()
+            && lookup::all(GROUPS).any(|command| !command.is_added && command.name().starts_with(word));
         match find(word) {
+            // A program's own name, such as a label `start`, was printed before there was such a command.
+            Ok(_) if found.is_none() && !is_prefix && is_expression() => Ok((find("print")?, line)),
             Ok(command) if command.kind == Kind::Verbatim => {
                 Ok((command, rest.strip_prefix(' ').unwrap_or(rest)))
             }
             Ok(command) => Ok((command, rest.trim())),
-            Err(_) if word.is_empty() || !is_prefix && Expr::parse(line, self.debugger.program()).is_ok() => {
-                Ok((find("print")?, line))
-            }
+            Err(_) if word.is_empty() || !is_prefix && is_expression() => Ok((find("print")?, line)),
             Err(_)
                 if Expr::parse(word, self.debugger.program()).is_ok_and(|expr| !expr.is_constant())
                     && !is_prefix =>

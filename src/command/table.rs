@@ -116,6 +116,8 @@ pub static GROUPS: &Groups = &[
             "Carries out operations that are not in the program. They cannot jump.").offers(Offer::Operations),
         Command::new(&["input"], "TEXT|--end", edit::input,
             "Gives the program a line of input, or ends its input.").kind(Kind::Verbatim),
+        Command::new(&["keyboard"], "N TEXT|--end", edit::keyboard,
+            "Types keys, with no Enter after them, on one of the keyboards 0 to 3. `\\n` is Enter.").kind(Kind::Verbatim).added(),
         Command::new(&["undo"], "", manage::undo,
             "Takes back the last command that changed anything.").kind(Kind::Undo),
         Command::new(&["redo"], "", manage::redo,

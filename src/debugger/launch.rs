@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::expr::{self, Dialect, ExprError};
-use crate::machine::{Action, Address, EditError, Engine, Frame, Place, Program, SymbolKind, Time};
+use crate::machine::{Action, Address, EditError, Engine, Frame, Place, Port, Program, SymbolKind, Time};
 use crate::source::wording::{did_you_mean, hinted, quoted};
 use crate::timeline::{Branch, Edit, InputPiece};
 
@@ -18,6 +18,8 @@ pub struct Preparation {
     /// A label to call. The program halts when that call returns.
     pub call: Option<String>,
     pub input: Option<String>,
+    /// All the keys of the other keyboards.
+    pub keyboards: Vec<(Port, String)>,
 }
 
 /// Why a preparation does not suit a program.
@@ -53,6 +55,11 @@ impl Preparation {
         }
         if let Some(label) = &self.call {
             edit(Action::Call(routine(label, engine.program())?), engine)?;
+        }
+        for (port, keys) in &self.keyboards {
+            for piece in [InputPiece::Text(keys.clone()), InputPiece::End] {
+                edit(Action::Type(*port, piece), engine)?;
+            }
         }
         Ok(edits)
     }

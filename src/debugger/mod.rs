@@ -32,7 +32,7 @@ pub use stop::{Stop, StopError, Trigger};
 pub use trace::Trace;
 pub use why::{Origin, Provenance};
 
-use crate::machine::{Action, EditError, Engine, Finding, Program, Time};
+use crate::machine::{Action, EditError, Engine, Finding, Port, Program, Time};
 use crate::timeline::{Branch, InputPiece, Interrupted, Settings, Supervisor, Timeline};
 
 /// A timeline, what the user has set up on it, and the way back to every earlier state of both.
@@ -50,6 +50,8 @@ pub struct Debugger {
 pub enum InputError {
     #[error("the input has already ended; `undo` or `restart` opens it again")]
     Ended,
+    #[error("this machine has only keyboard 0; a hardware file can give it more")]
+    OneKeyboard,
     #[error("{0} has no way to read input; set a register or a cell instead")]
     CannotRead(&'static str),
 }
@@ -103,15 +105,18 @@ impl Debugger {
         self.timeline.edit(action)
     }
 
-    pub fn give_input(&mut self, piece: InputPiece) -> Result<(), InputError> {
+    pub fn give_input(&mut self, port: Port, piece: InputPiece) -> Result<(), InputError> {
         let architecture = &self.program().architecture;
         if !architecture.reads_input {
             return Err(InputError::CannotRead(architecture.title));
         }
-        if self.timeline.branch().input_has_ended() {
+        if port != Port::MAIN && !architecture.polls {
+            return Err(InputError::OneKeyboard);
+        }
+        if self.engine().core().input.has_ended(port) {
             return Err(InputError::Ended);
         }
-        self.timeline.give_input(piece);
+        self.timeline.give_input(port, piece);
         Ok(())
     }
 

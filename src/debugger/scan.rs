@@ -180,7 +180,9 @@ impl Scan {
                 if self.looks_at_clock(timeline.engine()) {
                     proof.take().into_iter().for_each(|proof| proof.stop_hunting(&mut self.wire));
                 }
-                if proof.as_mut().is_some_and(|proof| timeline.proves_loop(proof, &mut self.wire)) {
+                if let Some(proof) = &mut proof
+                    && timeline.proves_loop(proof, &mut self.wire, supervisor)?
+                {
                     return Ok(None);
                 }
             }

@@ -122,9 +122,11 @@ impl Trace {
 
     /// Whether it jumped, if it is a branch.
     pub fn branch(&self) -> Option<bool> {
-        self.events
-            .iter()
-            .find_map(|event| if let Event::Branch { taken } = event { Some(*taken) } else { None })
+        self.events.iter().find_map(|event| match event {
+            Event::Branch { taken, .. } => Some(*taken),
+            Event::Jump => Some(true),
+            _ => None,
+        })
     }
 
     /// How the depth of calls after it compares with that before.
@@ -140,7 +142,7 @@ impl Trace {
         let mut current = Ingredients::default();
         for event in &self.events {
             match *event {
-                Event::Read { purpose: Purpose::Decision | Purpose::Output, .. } => {}
+                Event::Read { purpose: Purpose::Decision | Purpose::Target | Purpose::Output, .. } => {}
                 Event::Read { place, value, purpose } => {
                     match made.get(&place).and_then(|(now, before)| {
                         if purpose == Purpose::Swap { before.as_ref() } else { Some(now) }
@@ -158,7 +160,7 @@ impl Trace {
                     made.insert(write.place, (current.clone(), before));
                 }
                 Event::Separator => current = Ingredients::default(),
-                Event::Branch { .. } | Event::Call(_) | Event::Return => {}
+                Event::Branch { .. } | Event::Jump | Event::Interrupt | Event::Call(_) | Event::Return => {}
             }
         }
         let (mut ingredients, _) = made.remove(&wanted).unwrap_or_default();

@@ -1,6 +1,6 @@
 //! The stack of active calls.
 
-use super::Address;
+use super::{Address, Time};
 
 /// How many frames are shown where the call stack is not the machine's own.
 const TRACKED_FRAMES: usize = 65_536;
@@ -12,11 +12,20 @@ pub struct Frame {
     pub site: Address,
     pub target: Address,
     pub return_to: Address,
+    /// The frame or stack pointer once the call was made, or else the height of the operand stack.
+    pub base: u32,
+    /// When the first instruction of the routine was next.
+    pub entered: Time,
 }
 
 impl Frame {
     /// The site of a call that a test case made.
     pub const OUTSIDE: Address = Address(u32::MAX);
+
+    /// An interrupt comes between two instructions, and returns to the very one that it came before.
+    pub fn is_interrupt(&self) -> bool {
+        self.site == self.return_to
+    }
 }
 
 /// The calls that have not returned.
@@ -24,12 +33,16 @@ pub struct CallStack {
     pub(super) frames: Vec<Frame>,
     /// How many outer frames were dropped to bound memory.
     pub(super) forgotten: usize,
+    /// How many calls have been made since the start.
+    pub made: u64,
+    /// Where the latest call to end was meant to return to.
+    pub last_return: Option<Address>,
     keeps_all: bool,
 }
 
 impl CallStack {
     pub(super) fn new(keeps_all: bool) -> Self {
-        Self { frames: Vec::new(), forgotten: 0, keeps_all }
+        Self { frames: Vec::new(), forgotten: 0, made: 0, last_return: None, keeps_all }
     }
 
     #[inline(always)]
@@ -55,6 +68,7 @@ impl CallStack {
             self.forget_outer_frames();
         }
         self.frames.push(frame);
+        self.made += 1;
     }
 
     #[cold]
@@ -65,8 +79,9 @@ impl CallStack {
 
     #[inline(always)]
     pub(super) fn pop(&mut self) {
-        if self.frames.pop().is_none() {
-            self.forgotten = self.forgotten.saturating_sub(1);
+        match self.frames.pop() {
+            Some(frame) => self.last_return = Some(frame.return_to),
+            None => self.forgotten = self.forgotten.saturating_sub(1),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::calls::CallStack;
 use super::state::State;
 use super::{
     Address, Afterwards, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place,
-    Purpose, Register, Time,
+    Port, Purpose, Register, Time,
 };
 
 /// Keeps a program that goes wrong everywhere from hoarding warnings.
@@ -157,8 +157,26 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
 
     #[inline(always)]
     pub fn branch(&mut self, taken: bool, target: Address) -> Outcome {
-        self.observer.branch(taken);
+        self.observer.branch(taken, if taken { self.pc + 1 } else { target });
         if taken { Ok(Flow::to(target)) } else { self.proceed() }
+    }
+
+    #[inline(always)]
+    pub fn jump(&mut self, target: Address) -> Outcome {
+        self.observer.jump();
+        Ok(Flow::to(target))
+    }
+
+    /// Notes a choice that leads to a call, and not to a jump.
+    #[inline(always)]
+    pub fn note_choice(&mut self, taken: bool, other: Address) {
+        self.observer.branch(taken, other);
+    }
+
+    /// The reads and writes that follow are an interrupt's.
+    pub fn begin_interrupt(&mut self) {
+        self.observer.separate();
+        self.observer.interrupt();
     }
 
     #[inline(always)]
@@ -168,7 +186,10 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
 
     #[inline(always)]
     pub fn open_frame(&mut self, target: Address, return_to: Address) {
-        let frame = Frame { site: self.pc, target, return_to };
+        let base =
+            M::FRAME_BASE.map_or(self.operand_count() as u32, |register| self.peek(register).into() as u32);
+        let frame =
+            Frame { site: self.pc, target, return_to, base, entered: Time(self.now().0.wrapping_add(1)) };
         self.state.core.calls.push(frame);
         self.observer.call(frame);
     }
@@ -194,26 +215,90 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
         self.state.core.input.take(length)
     }
 
+    /// Takes the next byte if one is there. It never waits for the user. The writes that follow come from it.
+    pub fn take_key(&mut self, port: Port) -> Result<Option<u8>, Box<Blocked>> {
+        self.observer.input();
+        self.state.core.input.take_key(port)
+    }
+
+    /// Waits for the next byte of the main input. `None` at its end.
+    pub fn await_key(&mut self) -> Result<Option<u8>, Box<Blocked>> {
+        let key = self.take_key(Port::MAIN)?;
+        if key.is_none() && !self.input().has_ended(Port::MAIN) {
+            Err(Blocked::NeedsInput.into())
+        } else {
+            Ok(key)
+        }
+    }
+
     /// Prints and goes on. An instruction prints once, as its last act.
     pub fn print(&mut self, text: &str) -> Outcome {
+        self.print_on(Port::MAIN, text)
+    }
+
+    pub fn print_on(&mut self, screen: Port, text: &str) -> Outcome {
         let core = &mut self.state.core;
-        core.output.print(text, &core.ledger);
+        core.screens.resize_with(core.screens.len().max(screen.index()), Default::default);
+        screen
+            .index()
+            .checked_sub(1)
+            .map_or(&mut core.output, |index| &mut core.screens[index])
+            .print(text, &core.ledger);
         Ok(Flow::costly(self.pc + 1))
     }
 
-    /// Warns, unless an earlier warning with this code is `the_same`.
+    /// As `print`, for a machine whose output is bytes.
+    pub fn print_bytes(&mut self, bytes: &[u8]) -> Outcome {
+        let core = &mut self.state.core;
+        core.output.print_bytes(bytes, &core.ledger);
+        Ok(Flow::costly(self.pc + 1))
+    }
+
+    /// Lets `check` look for something to warn of. If it warns, the slice ends with this instruction, so that
+    /// the debugger can stop there at no cost to other runs.
+    #[inline(always)]
+    pub fn may_warn(&mut self, check: impl FnOnce(Cpu<M, O>)) {
+        let before = self.state.core.warnings.len();
+        check(self.lend());
+        if self.state.core.warnings.len() > before {
+            (self.until, self.left) = (self.now() + 1, 1);
+        }
+    }
+
+    /// Warns, unless there is a warning with this code already.
     #[cold]
-    pub fn warn(
+    pub fn warn_once(self, code: &'static str, message: impl FnOnce() -> String) {
+        self.warn(code, |_| true, None, message);
+    }
+
+    /// Warns, once for each instruction, that it returns to the address in `holder`, which is not the one that its call left.
+    #[cold]
+    pub fn warn_of_wrong_return(self, holder: Place) {
+        let (calls, pc) = (self.calls(), self.pc);
+        let message = match calls.innermost() {
+            Some(_) => "this return does not go back to its call",
+            None if calls.depth() == 0 => {
+                "this returns, but no call is active; is a halt missing before this routine?"
+            }
+            // Its call is too old to be remembered.
+            None => return,
+        };
+        let subject = calls.innermost().map(|_| holder);
+        self.warn("wrong-return", |earlier| earlier.pc == pc, subject, || message.to_owned());
+    }
+
+    fn warn(
         self,
         code: &'static str,
         the_same: impl Fn(&Finding) -> bool,
+        subject: Option<Place>,
         message: impl FnOnce() -> String,
     ) {
         let (time, warnings) = (self.now(), &mut self.state.core.warnings);
         if warnings.len() < MAX_WARNINGS
             && !warnings.iter().any(|earlier| earlier.code == code && the_same(earlier))
         {
-            warnings.push_back(Arc::new(Finding { code, message: message(), time, pc: self.pc }));
+            warnings.push_back(Arc::new(Finding { code, message: message(), time, pc: self.pc, subject }));
         }
     }
 }

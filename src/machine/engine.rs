@@ -1,13 +1,11 @@
-//! The hot loop, and the `dyn` boundary that the rest of stepback crosses once a slice of steps.
+//! The `dyn` boundary that the rest of stepback crosses once a slice of steps.
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
-use super::state::{Core, State};
-use super::tripwire::TripwireObserver;
+use super::state::Core;
 use super::{
-    Address, Afterwards, Assembles, Blocked, Check, Cpu, Devices, EditError, Event, Flow, Frame, Journal,
-    Likeness, Machine, Observer, Place, Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
+    Address, Blocked, Check, EditError, InputPiece, Journal, Likeness, Place, Port, Program, Snapshot, Time,
+    Tripwire, Value, Write,
 };
 
 /// The observer for a slice.
@@ -44,6 +42,8 @@ pub enum Action {
     Execute(String),
     /// Calls a routine whose return halts the program.
     Call(Address),
+    /// Input for a program that polls.
+    Type(Port, InputPiece),
 }
 
 /// One machine instruction, for people.
@@ -75,6 +75,9 @@ pub trait Engine {
     fn non_zero_cells(&self) -> Vec<(Address, Value)>;
     fn instruction_at(&self, address: Address) -> Option<Instruction>;
 
+    /// What the next instruction will print before it takes its input.
+    fn prompt(&self) -> &'static str;
+
     fn run(&mut self, until: Time, probe: Probe) -> Pause;
     /// Returns what the action wrote. On an error nothing has changed.
     fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError>;
@@ -91,249 +94,4 @@ pub trait Backend: Send + Sync {
     fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError>;
     fn disassemble(&self, words: &[u32]) -> Option<Instruction>;
     fn own_check(&self) -> Option<Box<dyn Check + '_>>;
-}
-
-impl<M: Assembles> Backend for M {
-    fn boot(self: Arc<Self>, program: Arc<Program>) -> Box<dyn Engine> {
-        let mut running = Running { state: State::new(&program.image), machine: self, program };
-        running.move_to(running.state.core.pc);
-        Box::new(running)
-    }
-
-    fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError> {
-        let snippet = self.snippet(text, program, here)?;
-        Ok(snippet.instructions.iter().map(|&instruction| snippet.machine.describe(instruction)).collect())
-    }
-
-    fn disassemble(&self, words: &[u32]) -> Option<Instruction> {
-        Some(self.describe(self.decode(words)?))
-    }
-
-    fn own_check(&self) -> Option<Box<dyn Check + '_>> {
-        self.check()
-    }
-}
-
-struct Running<M: Machine> {
-    machine: Arc<M>,
-    program: Arc<Program>,
-    state: State<M>,
-}
-
-/// Runs at least one instruction, if there is one. It is kept out of line so that the compiler knows
-/// that its arguments do not alias.
-#[inline(never)]
-fn hot_loop<M: Machine, O: Observer>(
-    machine: &M,
-    state: &mut State<M>,
-    until: Time,
-    observer: &mut O,
-) -> Result<Afterwards, Box<Blocked>> {
-    let mut cpu = Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer };
-    cpu.state.core.visits.enter(cpu.pc);
-    let ending = loop {
-        let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
-            break Ok(Afterwards::Proceed);
-        };
-        cpu.observer.begin(cpu.pc);
-        match machine.execute(instruction.borrow(), &mut cpu) {
-            Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
-            Ok(flow) => {
-                cpu.state.core.visits.leave(cpu.pc + 1);
-                cpu.pc = flow.next(cpu.pc);
-                cpu.state.core.visits.enter(cpu.pc);
-                if !flow.is_jump() {
-                    cpu.left -= 1;
-                    break Ok(flow.afterwards());
-                }
-            }
-            Err(blocked) => {
-                cpu.observer.abandon();
-                break Err(blocked);
-            }
-        }
-        cpu.left -= 1;
-        if cpu.left == 0 || cpu.observer.wants_pause(cpu.pc) {
-            break Ok(Afterwards::Proceed);
-        }
-    };
-    cpu.state.core.visits.leave(cpu.pc);
-    (cpu.state.core.pc, cpu.state.core.now) = (cpu.pc, cpu.now());
-    ending
-}
-
-impl<M: Assembles> Running<M> {
-    fn run_plain<O: Observer>(&mut self, until: Time, observer: &mut O) -> Pause {
-        let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
-        let ending = hot_loop(&*self.machine, &mut self.state, until, observer);
-        let (mut pc, now) = (self.state.core.pc, self.state.core.now);
-        if now > self.state.devices.alarm()
-            && ending.as_ref().is_ok_and(|&afterwards| afterwards != Afterwards::Halt)
-        {
-            pc = self.machine.tick(pc, Cpu::for_one_step(&mut self.state, observer, now.earlier_by(1)));
-        }
-        self.move_to(pc);
-        self.state.core.halted |= ending == Ok(Afterwards::Halt);
-        let cause = match ending {
-            Ok(Afterwards::Proceed | Afterwards::Halt) => Cause::Ordinary,
-            Ok(Afterwards::Costly) => Cause::Costly,
-            Ok(Afterwards::Break) => Cause::Break,
-            Err(blocked) => Cause::Blocked(*blocked),
-        };
-        Pause { cause, culprit: None }
-    }
-
-    fn run_guarded(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
-        let mut observer = TripwireObserver::new(wire);
-        let cause = self.run_plain(until, &mut observer).cause;
-        Pause { cause, culprit: observer.culprit() }
-    }
-
-    /// Goes a step at a time, since any store may make a word into one of the wire's operations.
-    fn run_to_operation(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
-        const MAX_KNOWN_WORDS: usize = 1 << 16;
-        loop {
-            let pause = self.run_guarded(self.state.core.now + 1, wire);
-            let core = &self.state.core;
-            if wire.known_words.len() > MAX_KNOWN_WORDS {
-                wire.known_words.clear();
-            }
-            let is_wanted = || {
-                self.instruction_at(core.pc)
-                    .is_some_and(|next| wire.operations.iter().any(|name| next.is(name)))
-            };
-            let found =
-                *wire.known_words.entry(self.state.memory.get(core.pc).into()).or_insert_with(is_wanted);
-            let tripped = pause.cause != Cause::Ordinary || pause.culprit.is_some() || wire.is_at(core.pc);
-            if found || tripped || core.halted || core.now >= until {
-                return pause;
-            }
-        }
-    }
-
-    fn move_to(&mut self, pc: Address) {
-        self.state.core.pc = pc;
-        self.state.core.halted = self.machine.fetch(&self.state.memory, pc).is_none();
-    }
-
-    fn execute_snippet(&mut self, text: &str, journal: &mut Journal) -> Result<(), EditError> {
-        let (pc, now) = (self.state.core.pc, self.state.core.now);
-        let snippet = self.machine.snippet(text, &self.program, pc)?;
-        for &instruction in &snippet.instructions {
-            let next = pc + snippet.machine.describe(instruction).size();
-            let outcome =
-                snippet.machine.execute(&instruction, &mut Cpu::for_one_step(&mut self.state, journal, now));
-            let transfers =
-                |event: &Event| matches!(event, Event::Branch { .. } | Event::Call(_) | Event::Return);
-            let straight = !journal.steps().any(|step| step.events.iter().any(transfers));
-            match outcome.map_err(|blocked| *blocked) {
-                Ok(flow) if flow.next(pc) == next && straight => {}
-                Ok(_) | Err(Blocked::Forever) => return Err(EditError::Transfers),
-                Err(Blocked::Fault(fault)) => return Err(EditError::Fault(fault)),
-                Err(Blocked::NeedsInput) => return Err(EditError::NeedsInput),
-            }
-        }
-        Ok(())
-    }
-}
-
-impl<M: Assembles> Engine for Running<M> {
-    fn program(&self) -> &Arc<Program> {
-        &self.program
-    }
-
-    fn core(&self) -> &Core {
-        &self.state.core
-    }
-
-    fn core_mut(&mut self) -> &mut Core {
-        &mut self.state.core
-    }
-
-    fn read(&self, place: Place) -> Option<Value> {
-        let state = &self.state;
-        let word = match place {
-            Place::Register(register) => Some(state.registers[register.index()]),
-            Place::Cell(address) => (address.0 < state.memory.size()).then(|| state.memory.get(address)),
-            Place::Slot(slot) => state.operands.get(slot as usize).copied(),
-        };
-        word.map(Into::into)
-    }
-
-    fn operand_count(&self) -> usize {
-        self.state.operands.len()
-    }
-
-    fn non_zero_cells(&self) -> Vec<(Address, Value)> {
-        self.state.memory.non_zero().map(|(address, word)| (address, word.into())).collect()
-    }
-
-    fn instruction_at(&self, address: Address) -> Option<Instruction> {
-        let instruction = self.machine.fetch(&self.state.memory, address)?;
-        (address.0 < self.program.code_space()).then(|| self.machine.describe(*instruction.borrow()))
-    }
-
-    fn run(&mut self, until: Time, probe: Probe) -> Pause {
-        match probe {
-            _ if self.state.core.halted || until <= self.state.core.now => {
-                Pause { cause: Cause::Ordinary, culprit: None }
-            }
-            Probe::Tripwire(wire) if !wire.operations.is_empty() => self.run_to_operation(until, wire),
-            Probe::Tripwire(wire) if wire.watches_effects() => self.run_guarded(until, wire),
-            Probe::Tripwire(wire) if wire.has_addresses() => self.run_plain(until, &mut wire.addresses()),
-            Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),
-            Probe::Journal(journal) => {
-                if journal.is_empty() {
-                    journal.start = self.state.core.now;
-                }
-                self.run_plain(until, journal)
-            }
-        }
-    }
-
-    fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError> {
-        let above_top =
-            self.program.architecture.has_operand_stack.then(|| Place::Slot(self.operand_count() as u32));
-        if matches!(*action, Action::Set(place, _) if self.read(place).is_none() && Some(place) != above_top)
-        {
-            return Err(EditError::NoSuchPlace);
-        }
-        let (pc, now) = (self.state.core.pc, self.state.core.now);
-        let mut journal = Journal::default();
-        journal.begin(pc);
-        let mut cpu = Cpu::for_one_step(&mut self.state, &mut journal, now);
-        match *action {
-            Action::Set(Place::Register(register), value) => cpu.set(register, Word::wrap(value)),
-            Action::Set(Place::Cell(address), value) => cpu.store(address, Word::wrap(value)),
-            Action::Set(place, value) if Some(place) == above_top => cpu.push_operand(Word::wrap(value)),
-            Action::Set(Place::Slot(slot), value) => cpu.set_operand(slot as usize, Word::wrap(value)),
-            Action::Jump(target) => self.move_to(target),
-            Action::Call(target) => {
-                cpu.pc = Frame::OUTSIDE;
-                self.machine.enter(
-                    target,
-                    (self.program.recipe.options.rules != Rules::First).into(),
-                    cpu,
-                )?;
-                self.move_to(target);
-            }
-            Action::Execute(ref text) => {
-                let before = self.state.save();
-                self.execute_snippet(text, &mut journal).inspect_err(|_| self.state.restore(&before))?;
-            }
-        }
-        Ok(journal.steps().flat_map(|step| step.writes().collect::<Vec<_>>()).collect())
-    }
-
-    fn save(&mut self) -> Snapshot {
-        self.state.save()
-    }
-
-    fn restore(&mut self, snapshot: &Snapshot) {
-        self.state.restore(snapshot);
-    }
-
-    fn compare(&self, snapshot: &Snapshot, witness: &mut Option<Place>) -> Likeness {
-        self.state.compare(snapshot, self.program.architecture.clock_cell, witness)
-    }
 }

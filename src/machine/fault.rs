@@ -1,6 +1,6 @@
 //! What can go wrong while a program runs.
 
-use super::{Address, Program, Time};
+use super::{Address, Place, Program, Time};
 use crate::source::Diagnostic;
 
 /// The kinds of fault. Their names are part of the JSON report.
@@ -19,6 +19,7 @@ pub enum FaultKind {
     UnknownIdentifier,
     AssertionFailed,
     LibraryError,
+    EndOfInput,
 }
 
 impl FaultKind {
@@ -51,6 +52,8 @@ pub struct Finding {
     /// When the instruction at `pc` was next.
     pub time: Time,
     pub pc: Address,
+    /// The place whose value was wrong. A replay can then say who wrote it.
+    pub subject: Option<Place>,
 }
 
 impl Finding {

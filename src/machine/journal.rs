@@ -17,7 +17,9 @@ pub enum Event {
     Write(Write),
     Input,
     Separator,
-    Branch { taken: bool },
+    Branch { taken: bool, other: Address },
+    Jump,
+    Interrupt,
     Call(Frame),
     Return,
 }
@@ -91,8 +93,16 @@ impl Observer for Journal {
         self.events.push(Event::Separator);
     }
 
-    fn branch(&mut self, taken: bool) {
-        self.events.push(Event::Branch { taken });
+    fn branch(&mut self, taken: bool, other: Address) {
+        self.events.push(Event::Branch { taken, other });
+    }
+
+    fn jump(&mut self) {
+        self.events.push(Event::Jump);
+    }
+
+    fn interrupt(&mut self) {
+        self.events.push(Event::Interrupt);
     }
 
     fn call(&mut self, frame: Frame) {

@@ -2,20 +2,23 @@
 
 mod architecture;
 mod calls;
-mod console;
+
 mod cpu;
 mod engine;
 mod fault;
 mod flow;
+mod input;
 mod inspect;
 mod journal;
 mod listing;
 mod memory;
 mod observer;
 mod options;
+mod output;
 mod pages;
 pub mod persistent;
 mod program;
+mod running;
 mod state;
 mod symbols;
 mod tripwire;
@@ -28,16 +31,17 @@ pub use architecture::{
     Architecture, CodeStore, FlagInfo, Notation, OperationDoc, RegisterInfo, StackGrowth, StringLayout,
 };
 pub use calls::Frame;
-pub use console::{Input, Output};
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
 pub use fault::{Blocked, EditError, Fault, FaultKind, Finding};
 pub use flow::{Afterwards, Flow, Outcome};
+pub use input::{Input, InputPiece, Port};
 pub use journal::{Check, Event, Journal, RaiseFinding, Step, Write};
 pub use listing::{Listing, Operation};
 pub use memory::{MAX_CELLS, Memory};
 pub use observer::{Observer, Purpose};
 pub use options::{Options, Rules};
+pub use output::Output;
 pub use pages::{Charge, Ledger};
 pub use program::{Image, Program, Recipe, Segment};
 pub use state::{Likeness, Snapshot};
@@ -64,6 +68,11 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Whether the call stack is part of the machine, rather than tracked for the user's sake.
     const OWNS_CALL_STACK: bool = false;
 
+    /// The register from whose value at a call the cells of its frame are counted.
+    const FRAME_BASE: Option<Register> = None;
+    /// Whether `take_own_step` ever does.
+    const TAKES_OWN_STEPS: bool = false;
+
     /// The instruction at `pc`, or `None` where the program halts by leaving its code.
     fn fetch<'m>(
         &'m self,
@@ -77,6 +86,17 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Lets devices act at their [`Devices::alarm`], and says where to go on instead of `next`.
     fn tick<O: Observer>(&self, next: Address, _cpu: Cpu<Self, O>) -> Address {
         next
+    }
+
+    /// Takes a step that is no instruction, such as into an interrupt's handler, if one is due. It is asked
+    /// only where a slice begins, so whatever makes one due must end its slice: an alarm, an edit or a costly flow.
+    fn take_own_step<O: Observer>(&self, _cpu: &mut Cpu<Self, O>) -> Option<Outcome> {
+        None
+    }
+
+    /// What an instruction will print before it takes its input, to be shown while it waits.
+    fn prompt(&self, _instruction: &Self::Instruction) -> &'static str {
+        ""
     }
 
     /// Calls `target` by the machine's convention, in such a way that returning halts. Where it can, the

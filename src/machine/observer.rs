@@ -12,8 +12,10 @@ pub enum Purpose {
     /// As `Data`, but the value is the one from before this instruction overwrote it.
     Swap,
     Address,
-    /// Decides whether or where to jump.
+    /// Decides whether to jump.
     Decision,
+    /// Says where to jump.
+    Target,
     Output,
 }
 
@@ -28,7 +30,12 @@ pub trait Observer {
     fn input(&mut self) {}
     /// The writes that follow do not depend on the reads so far.
     fn separate(&mut self) {}
-    fn branch(&mut self, taken: bool) {}
+    /// A jump that depends on a condition. `other` is where it would have led otherwise.
+    fn branch(&mut self, taken: bool, other: Address) {}
+    /// A jump that is always taken.
+    fn jump(&mut self) {}
+    /// What follows is an interrupt's doing, and not the instruction's.
+    fn interrupt(&mut self) {}
     fn call(&mut self, frame: Frame) {}
     fn leave(&mut self, new_depth: usize) {}
     /// The instruction that began will not complete.

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::calls::CallStack;
-use super::console::Cursor;
+use super::input::Keyboards;
 use super::memory::SavedMemory;
 use super::pages::Pages;
 use super::persistent::Vector;
@@ -25,6 +25,8 @@ pub struct Core {
     pub calls: CallStack,
     pub input: Input,
     pub output: Output,
+    /// Screens 1 and up, as far as any has been used.
+    pub screens: Vec<Output>,
     pub warnings: Vector<Arc<Finding>>,
     pub visits: Visits,
     pub ledger: Ledger,
@@ -55,8 +57,11 @@ struct Saved<M: Machine> {
     arrays: SavedArrays<M::Word>,
     halted: bool,
     forgotten_frames: usize,
-    cursor: Cursor,
+    calls_made: u64,
+    last_return: Option<Address>,
+    keyboards: Keyboards,
     output: Output,
+    screens: Vec<Output>,
     warnings: Vector<Arc<Finding>>,
     _charge: Charge,
 }
@@ -96,6 +101,7 @@ impl<M: Machine> State<M> {
             calls: CallStack::new(M::OWNS_CALL_STACK),
             input: Input::default(),
             output: Output::default(),
+            screens: Vec::new(),
             warnings: Vector::new(),
             visits: Visits::new(&image.code),
             ledger: Ledger::default(),
@@ -122,11 +128,17 @@ impl<M: Machine> State<M> {
             arrays: self.arrays.clone(),
             halted: core.halted,
             forgotten_frames: core.calls.forgotten,
-            cursor: core.input.cursor,
+            calls_made: core.calls.made,
+            last_return: core.calls.last_return,
+            keyboards: core.input.keyboards.clone(),
             output: core.output.clone(),
+            screens: core.screens.clone(),
             warnings: core.warnings.clone(),
-            _charge: ledger
-                .charge(size_of::<Saved<M>>() + core.output.unshared_bytes() + SNAPSHOT_OVERHEAD_BYTES),
+            _charge: ledger.charge(
+                size_of::<Saved<M>>()
+                    + core.screens.iter().chain([&core.output]).map(Output::unshared_bytes).sum::<usize>()
+                    + SNAPSHOT_OVERHEAD_BYTES,
+            ),
         };
         Snapshot { time: core.now, pc: core.pc, call_depth: core.calls.depth(), saved: Arc::new(saved) }
     }
@@ -143,7 +155,9 @@ impl<M: Machine> State<M> {
         saved.arrays.visits.copy_into(&mut core.visits.differences);
         (core.now, core.pc, core.halted) = (snapshot.time, snapshot.pc, saved.halted);
         core.calls.forgotten = saved.forgotten_frames;
-        core.input.cursor = saved.cursor;
+        (core.calls.made, core.calls.last_return) = (saved.calls_made, saved.last_return);
+        core.input.keyboards.clone_from(&saved.keyboards);
+        core.screens.clone_from(&saved.screens);
         core.output = saved.output.clone();
         core.warnings = saved.warnings.clone();
     }
@@ -168,7 +182,8 @@ impl<M: Machine> State<M> {
         let looks_alike = core.pc == snapshot.pc
             && self.registers == saved.registers
             && core.output.total_bytes() == saved.output.total_bytes()
-            && core.input.cursor == saved.cursor
+            && core.screens.iter().map(Output::total_bytes).eq(saved.screens.iter().map(Output::total_bytes))
+            && core.input.keyboards.cursors == saved.keyboards.cursors
             && (!M::OWNS_CALL_STACK || core.calls.depth() == snapshot.call_depth)
             && self.operands.len() == arrays.operands.len()
             && self.devices.repeats(core.now, &saved.devices, snapshot.time)
@@ -180,7 +195,9 @@ impl<M: Machine> State<M> {
             arrays.operands.last_difference(&self.operands, M::Word::eq).map(|slot| Place::Slot(slot as u32));
         *witness = slot.or_else(|| self.memory.first_difference(&saved.memory, clock).map(Place::Cell));
         let frames = if M::OWNS_CALL_STACK { &core.calls.frames[..] } else { &[] };
-        if witness.is_none() && arrays.frames.last_difference(frames, Frame::eq).is_none() {
+        if witness.is_none()
+            && arrays.frames.last_difference(frames, |a, b| a.return_to == b.return_to).is_none()
+        {
             return Likeness::Same;
         }
         Likeness::Differs {

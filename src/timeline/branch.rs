@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Cycle;
 use crate::machine::persistent::{Log, Stamp};
-use crate::machine::{Action, Blocked, Engine, Fault, Input, Time, Write};
+use crate::machine::{Action, Blocked, Engine, Fault, InputPiece, Time, Write};
 
 /// Part of the state from `time` on.
 #[derive(PartialEq, Eq)]
@@ -15,22 +15,6 @@ pub struct Edit {
     pub writes: Vec<Write>,
     /// Whether it comes from the command line or a test case.
     pub before_start: bool,
-}
-
-/// Input as it is given: some text, or the news that no more will come.
-#[derive(Clone, PartialEq, Eq)]
-pub enum InputPiece {
-    Text(String),
-    End,
-}
-
-impl InputPiece {
-    pub fn feed(&self, input: &mut Input) {
-        match self {
-            Self::Text(text) => input.push(text),
-            Self::End => input.end(),
-        }
-    }
 }
 
 /// A persistent value: a clone costs the same however long the history is.

@@ -6,8 +6,10 @@
 
 use std::sync::Arc;
 
-use super::Timeline;
-use crate::machine::{Address, Engine, Likeness, Place, RunCounts, Snapshot, Time, Tripwire};
+use super::{Interrupted, Supervisor, Timeline};
+use crate::machine::{
+    Address, Blocked, Engine, Likeness, Place, Port, Probe, RunCounts, Snapshot, Time, Tripwire,
+};
 
 const FIRST_HUNT_AFTER: u64 = 256;
 /// A hunt lasts this fraction of the run so far.
@@ -31,6 +33,7 @@ struct Hunt {
     counts: RunCounts,
     until: Time,
     witness: Option<Place>,
+    misses: [u64; Port::COUNT],
 }
 
 /// The search for a [`Cycle`] in one run.
@@ -82,12 +85,23 @@ impl LoopProof {
                     counts: engine.core().visits.counts(),
                     until,
                     witness: None,
+                    misses: engine.core().input.misses,
                 });
                 self.next_hunt = now + elapsed;
             }
             _ => {}
         }
         None
+    }
+
+    /// The keyboards that the cycle just proven asks for a key, and on which one can still come.
+    pub fn asked_keyboards(&self, engine: &dyn Engine) -> Vec<Port> {
+        let was_asked = |port: &Port| {
+            self.hunt
+                .as_ref()
+                .is_some_and(|hunt| hunt.misses[port.index()] != engine.core().input.misses[port.index()])
+        };
+        Port::all().filter(was_asked).collect()
     }
 
     /// Leaves the wire as it was.
@@ -104,8 +118,56 @@ impl Timeline {
         LoopProof::new(self.branch.edits.last().map_or(Time::START, |edit| edit.time).max(self.now()))
     }
 
-    /// Whether the program has just been proven never to end.
-    pub fn proves_loop(&mut self, proof: &mut LoopProof, wire: &mut Tripwire) -> bool {
-        proof.observe(&mut *self.engine, wire).map(|cycle| self.branch.cycle = Some(cycle)).is_some()
+    /// Whether the program has just been proven to get nowhere. If a key could change that, it waits for
+    /// one as of the loop's first round, so that the wait leaves no long stretch of history.
+    pub fn proves_loop(
+        &mut self,
+        proof: &mut LoopProof,
+        wire: &mut Tripwire,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<bool, Interrupted> {
+        let Some(cycle) = proof.observe(&mut *self.engine, wire) else { return Ok(false) };
+        let is_open = |port: &Port| {
+            !self.settings.unattended && (*port != Port::MAIN || !self.branch.input_is_complete)
+        };
+        match proof.asked_keyboards(self.engine()).into_iter().find(is_open) {
+            Some(port) => {
+                self.seek_first_round(proof.began, &cycle, port, supervisor)?;
+                (self.branch.end, self.branch.blocked, self.branch.cycle) =
+                    (self.now(), Some(Blocked::NeedsInput), None);
+                self.awaited_keyboard = port;
+            }
+            None => self.branch.cycle = Some(cycle),
+        }
+        Ok(true)
+    }
+
+    /// Goes to where the cycle first asks the keyboard, no earlier than `from`.
+    fn seek_first_round(
+        &mut self,
+        from: Time,
+        cycle: &Cycle,
+        port: Port,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<(), Interrupted> {
+        let (mut low, mut high) = (from, cycle.proven_at.earlier_by(cycle.period));
+        while low < high {
+            let middle = low + (high - low) / 2;
+            self.seek(middle, supervisor)?;
+            let snapshot = self.engine.save();
+            self.seek(middle + cycle.period, supervisor)?;
+            if self.engine.compare(&snapshot, &mut None) == Likeness::Same {
+                high = middle
+            } else {
+                low = middle + 1
+            }
+        }
+        self.seek(low, supervisor)?;
+        let (misses, mut boundary) = (self.engine.core().input.misses[port.index()], low);
+        while self.engine.core().input.misses[port.index()] == misses && self.now() < low + cycle.period {
+            boundary = if self.engine().at_boundary() { self.now() } else { boundary };
+            self.advance(self.now() + 1, Probe::None, supervisor)?;
+        }
+        self.seek(boundary, supervisor)
     }
 }

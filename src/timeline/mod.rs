@@ -10,15 +10,16 @@ mod supervisor;
 
 use std::sync::Arc;
 
-pub use branch::{Branch, Edit, InputPiece, Status};
+pub use branch::{Branch, Edit, Status};
 use checkpoints::{Checkpoint, Checkpoints};
 pub use loop_proof::{Cycle, LoopProof};
 pub use search::{Happening, Windows};
 pub use straight::{Host, run_straight};
 pub use supervisor::{Interrupted, Supervisor, Unattended};
 
+pub use crate::machine::InputPiece;
 use crate::machine::persistent::Stamp;
-use crate::machine::{Action, Address, Blocked, Cause, EditError, Engine, Probe, Program, Time};
+use crate::machine::{Action, Address, Blocked, Cause, EditError, Engine, Port, Probe, Program, Time};
 
 /// About a millisecond of work between two polls of the supervisor, counted in steps.
 const WORK_PER_POLL: u64 = 1 << 18;
@@ -75,6 +76,8 @@ pub struct Timeline {
     next_edit: Time,
     next_checkpoint: Time,
     work_since_poll: u64,
+    /// The keyboard that the program was last found to wait for.
+    awaited_keyboard: Port,
 }
 
 impl Timeline {
@@ -91,6 +94,7 @@ impl Timeline {
             next_edit: Time::START,
             next_checkpoint: Time::START,
             work_since_poll: 0,
+            awaited_keyboard: Port::MAIN,
         };
         timeline.settle();
         timeline
@@ -110,6 +114,10 @@ impl Timeline {
 
     pub fn now(&self) -> Time {
         self.engine.now()
+    }
+
+    pub fn awaited_keyboard(&self) -> Port {
+        self.awaited_keyboard
     }
 
     pub fn status(&self) -> Status {
@@ -144,9 +152,10 @@ impl Timeline {
         let mut advance = Advance { culprit: pause.culprit, stuck: halted, ..Advance::default() };
         match pause.cause {
             Cause::Blocked(Blocked::NeedsInput) if self.expects_no_input() => {
-                self.give_input(InputPiece::End)
+                self.give_input(Port::MAIN, InputPiece::End)
             }
             Cause::Blocked(blocked) => {
+                self.awaited_keyboard = Port::MAIN;
                 (self.branch.end, self.branch.blocked, advance.stuck) = (now, Some(blocked), true)
             }
             cause => advance.requested_stop = cause == Cause::Break,
@@ -218,7 +227,12 @@ impl Timeline {
         Ok(())
     }
 
-    pub fn give_input(&mut self, piece: InputPiece) {
+    /// For a program that polls, this is an edit.
+    pub fn give_input(&mut self, port: Port, piece: InputPiece) {
+        if self.engine.program().architecture.polls {
+            // Typing cannot fail.
+            return drop(self.edit(Action::Type(port, piece)));
+        }
         self.branch.input.push(piece);
         self.branch.blocked.take_if(|blocked| *blocked == Blocked::NeedsInput);
         self.feed_input();
@@ -293,7 +307,7 @@ impl Timeline {
         }
         (self.fed.len..self.branch.input.len())
             .filter_map(|index| self.branch.input.get(index))
-            .for_each(|piece| piece.feed(input));
+            .for_each(|piece| input.give(piece));
         self.fed = self.branch.input.stamp();
     }
 

@@ -53,7 +53,7 @@ impl Model {
     }
     pub fn run(&self, program: &Arc<Program>) -> Run {
         let mut engine = program.boot();
-        self.input.iter().for_each(|piece| piece.feed(&mut engine.core_mut().input));
+        self.input.iter().for_each(|piece| engine.core_mut().input.give(piece));
         let (mut moments, mut asked) = (Vec::new(), false);
         let (mut last_values, mut read_cells): (Option<Vec<Option<Datum>>>, Vec<Place>) = (None, Vec::new());
         loop {

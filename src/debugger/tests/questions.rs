@@ -53,7 +53,7 @@ fn verify(origin: &Origin, at: usize, run: &Run) {
             assert_eq!(deed.writes_to(origin.place).last().unwrap().new, origin.value);
             let reads = deed.events.iter().filter_map(|event| match *event {
                 Event::Read { place, value, purpose }
-                    if purpose != Purpose::Decision && purpose != Purpose::Output =>
+                    if !matches!(purpose, Purpose::Decision | Purpose::Target | Purpose::Output) =>
                 {
                     Some((place, value))
                 }

@@ -150,6 +150,7 @@ fn check(spec: WrittenSpec, report: &mut dyn FnMut(std::ops::Range<usize>, Strin
         preparation: Preparation {
             assignments: plain(case.set),
             dialect: Dialect::Spec,
+            keyboards: Vec::new(),
             call: case.call,
             input: Some(case.input.unwrap_or_default()),
         },

@@ -48,7 +48,7 @@ impl Host for Bench {
         if self.excess().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn input(&mut self) -> ControlFlow<(), InputPiece> {
+    fn input(&mut self, _: &dyn Engine) -> ControlFlow<(), InputPiece> {
         ControlFlow::Continue(InputPiece::End)
     }
 }
@@ -64,9 +64,14 @@ pub struct CaseFailure {
 /// Runs a case on a machine at its start.
 pub fn attempt(engine: &mut dyn Engine, case: &Case, assignments: &[String]) -> Result<(), CaseFailure> {
     let assignments = [assignments, &case.preparation.assignments].concat();
-    Preparation { assignments, call: case.preparation.call.clone(), dialect: Dialect::Spec, input: None }
-        .apply(engine)
-        .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
+    Preparation {
+        assignments,
+        call: case.preparation.call.clone(),
+        dialect: Dialect::Spec,
+        ..Preparation::default()
+    }
+    .apply(engine)
+    .map_err(|error| CaseFailure { message: error.to_string(), started: false })?;
     let architecture = &engine.program().architecture;
     let is_unread =
         !architecture.reads_input && case.preparation.input.as_ref().is_some_and(|text| !text.is_empty());

@@ -38,7 +38,7 @@ pub fn find_bugs(
             };
             let mut report = |code, message: &dyn Fn() -> String| {
                 if reported.insert((code, pc)) {
-                    findings.push(Finding { code, message: message(), time: step.time, pc });
+                    findings.push(Finding { code, message: message(), time: step.time, pc, subject: None });
                 }
             };
             unwritten.inspect(Step { pc, ..step });

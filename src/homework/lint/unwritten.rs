@@ -129,7 +129,7 @@ impl<'a> Unwritten<'a> {
                 Event::Separator => (carried, last_read, cancels) = (None, None, false),
                 Event::Call(_) => self.depth += 1,
                 Event::Return => self.depth = self.depth.saturating_sub(1),
-                Event::Input | Event::Branch { .. } => {}
+                Event::Input | Event::Branch { .. } | Event::Jump | Event::Interrupt => {}
             }
         }
     }
@@ -167,7 +167,7 @@ impl<'a> Unwritten<'a> {
             };
             let cell = self.program.address_text(cell);
             let message = format!("a value from cell {cell}, which nothing has written or declared, {effect}; is the address right, and was the cell set first?");
-            Some(Finding { code: "unwritten-read", message, time, pc })
+            Some(Finding { code: "unwritten-read", message, time, pc, subject: None })
         })
     }
 }

@@ -9,7 +9,8 @@ use crate::expr::{Dialect, Expr};
 use crate::isa::{self, Flag, Form, Request};
 use crate::machine::persistent::Log;
 use crate::machine::{
-    Action, Address, Architecture, Blocked, Engine, MAX_CELLS, Options, Place, Program, Rules, Time, Write,
+    Action, Address, Architecture, Blocked, Engine, MAX_CELLS, Options, Place, Port, Program, Register,
+    Rules, Time, Write,
 };
 
 use crate::source::{Archive, Files, MAX_SOURCE_BYTES};
@@ -26,6 +27,11 @@ pub fn restore(
         dialect: if start.from_spec { Dialect::Spec } else { Dialect::Saved },
         call: start.call.clone(),
         input: start.input.clone(),
+        keyboards: start
+            .keyboards
+            .iter()
+            .map(|(port, keys)| (Port::wrapping((*port).into()), keys.clone()))
+            .collect(),
     };
     let mut setup = Setup::new(Launch::new(Arc::clone(&program), preparation)?);
     let branches = branches(&recording.timelines, &setup.launch)?;
@@ -175,6 +181,9 @@ fn edit(stored: &v2::Edit, architecture: &Architecture) -> Result<Edit, Damage> 
     let place = |place: &v2::Place| match place {
         v2::Place::Register(name) => {
             let register = architecture.register(name).or_else(|| Some(architecture.flag(name)?.register));
+            // Those in which an interrupt keeps things have only numbers.
+            let register = register
+                .or_else(|| name.parse().ok().map(Register).filter(|number| *number > Register::FIRST_EXTRA));
             register
                 .map(Place::Register)
                 .ok_or_else(|| Damage::Unknown { kind: "register", name: name.clone() })
@@ -192,6 +201,10 @@ fn edit(stored: &v2::Edit, architecture: &Architecture) -> Result<Edit, Damage> 
         v2::Action::Goto(address) => Action::Jump(Address(*address)),
         v2::Action::Execute(text) => Action::Execute(text.clone()),
         v2::Action::Call(address) => Action::Call(Address(*address)),
+        v2::Action::Type(port, keys) => Action::Type(
+            Port::wrapping((*port).into()),
+            keys.clone().map_or(InputPiece::End, InputPiece::Text),
+        ),
     };
     let write = |write: &v2::Write| match place(&write.place)? {
         Place::Slot(slot) if slot >= MAX_CELLS => Err(Damage::OutOfRange("a slot of the stack")),

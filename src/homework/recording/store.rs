@@ -7,7 +7,7 @@ use super::v2;
 use crate::debugger::{Debugger, Launch, Location, Mark, Stop, Trigger};
 use crate::expr::Dialect;
 use crate::machine::persistent::{Log, Stamp};
-use crate::machine::{Action, Architecture, Blocked, Place, Rules, Time};
+use crate::machine::{Action, Architecture, Blocked, Place, Register, Rules, Time};
 use crate::timeline::{Branch, Edit, InputPiece};
 
 pub fn store(debugger: &Debugger) -> v2::Recording {
@@ -43,6 +43,11 @@ pub fn store(debugger: &Debugger) -> v2::Recording {
             from_spec: preparation.dialect == Dialect::Spec,
             call: preparation.call.clone(),
             input: preparation.input.clone(),
+            keyboards: preparation
+                .keyboards
+                .iter()
+                .map(|(port, keys)| (port.index() as u8, keys.clone()))
+                .collect(),
         },
         timelines: timelines.stored,
         present,
@@ -96,8 +101,6 @@ impl Timelines {
     }
 
     fn timeline(&mut self, branch: &Branch, launch: &Launch) -> v2::Timeline {
-        let typed =
-            |piece: &InputPiece| if let InputPiece::Text(text) = piece { Some(text.clone()) } else { None };
         v2::Timeline {
             edits: self
                 .list(&branch.edits, &launch.origin.edits, |each| edit(each, &launch.program.architecture)),
@@ -117,8 +120,18 @@ impl Timelines {
     }
 }
 
+fn typed(piece: &InputPiece) -> Option<String> {
+    if let InputPiece::Text(text) = piece { Some(text.clone()) } else { None }
+}
+
 fn edit(edit: &Edit, architecture: &Architecture) -> v2::Edit {
     let place = |place| match place {
+        Place::Register(register)
+            if register.original().is_some()
+                || register.0 > Register::FIRST_EXTRA.0 && architecture.info(register).is_none() =>
+        {
+            v2::Place::Register(register.0.to_string())
+        }
         Place::Register(register) => v2::Place::Register(architecture.register_name(register)),
         Place::Cell(address) => v2::Place::Cell(address.0),
         Place::Slot(slot) => v2::Place::Slot(slot),
@@ -130,6 +143,7 @@ fn edit(edit: &Edit, architecture: &Architecture) -> v2::Edit {
             Action::Jump(address) => v2::Action::Goto(address.0),
             Action::Execute(text) => v2::Action::Execute(text.clone()),
             Action::Call(address) => v2::Action::Call(address.0),
+            Action::Type(port, piece) => v2::Action::Type(port.index() as u8, typed(piece)),
         },
         writes: edit
             .writes

@@ -10,7 +10,7 @@ pub fn from_version_1(old: v1::Recording) -> v2::Recording {
         machine_code: old.machine_code,
         files: old.files,
         options: options(old.options),
-        start: v2::Start { set, from_spec: false, call, input },
+        start: v2::Start { set, from_spec: false, call, input, keyboards: Vec::new() },
         timelines: timelines(old.timelines),
         present: old.present,
         marks: old.marks,
@@ -37,13 +37,23 @@ fn timelines(old: Vec<v1::Timeline>) -> Vec<v2::Timeline> {
         .map(|index| (in_common(&old, index, |each| &each.edits), in_common(&old, index, |each| &each.input)))
         .collect();
     let timeline = |(old, (edits, input)): (v1::Timeline, _)| v2::Timeline {
-        edits: list(edits, old.edits.into_iter()),
+        edits: list(edits, old.edits.into_iter().map(edit)),
         input: list(input, old.input.into_iter()),
         end: old.end,
         blocked: old.blocked,
         cycle: old.cycle,
     };
     old.into_iter().zip(shared).map(timeline).collect()
+}
+
+fn edit(v1::Edit { time, action, writes }: v1::Edit) -> v2::Edit {
+    let action = match action {
+        v1::Action::Set(place, value) => v2::Action::Set(place, value),
+        v1::Action::Goto(address) => v2::Action::Goto(address),
+        v1::Action::Execute(text) => v2::Action::Execute(text),
+        v1::Action::Call(address) => v2::Action::Call(address),
+    };
+    v2::Edit { time, action, writes }
 }
 
 /// The longest start that a timeline's list has in common with an earlier one's.

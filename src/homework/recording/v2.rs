@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub use super::v1::{Action, Edit, Stop, Trigger};
 pub use super::v1::{Blocked, Content, Cycle, Display, File, Location, Mark, Moment, Place, Write};
+pub use super::v1::{Stop, Trigger};
 
 /// All that was saved.
 #[derive(Serialize, Deserialize)]
@@ -49,6 +49,30 @@ pub struct Start {
     pub call: Option<String>,
     /// If there is any, it is all there is: the program is never asked for more.
     pub input: Option<String>,
+    /// All the keys of other keyboards, by number.
+    pub keyboards: Vec<(u8, String)>,
+}
+
+/// An action at its time.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Edit {
+    pub time: u64,
+    pub action: Action,
+    /// Kept so that `why` and `history` need not replay a timeline to know them.
+    pub writes: Vec<Write>,
+}
+
+/// What an edit did.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    Set(Place, i64),
+    Goto(u32),
+    Execute(String),
+    Call(u32),
+    /// Keys on a keyboard. `None` ends its input.
+    Type(u8, Option<String>),
 }
 
 /// One branch of history.

@@ -7,11 +7,11 @@ use super::encoding::{self, Decoded};
 use super::library::{self, Convention};
 use super::table::{Op, assembler_only};
 use super::{CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, cell, lint};
-use crate::machine::Purpose::{Address as Addressing, Data, Decision};
+use crate::machine::Purpose::{Address as Addressing, Data, Decision, Target};
 use crate::machine::{
     self, Address, Blocked, Check, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
 };
-use crate::machine::{Outcome, Register};
+use crate::machine::{Outcome, Place, Register};
 
 type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
 
@@ -33,6 +33,7 @@ impl Machine for Hera {
     type Devices = ();
 
     const ZERO_REGISTER: Option<Register> = Some(R0);
+    const FRAME_BASE: Option<Register> = Some(FP);
 
     #[inline(always)]
     fn fetch<'m>(&'m self, _: &Memory<u16>, pc: Address) -> Option<impl Borrow<Decoded> + use<'m>> {
@@ -123,7 +124,10 @@ impl Machine for Hera {
                 cpu.store(cell(base.wrapping_add(*n)), value);
                 cpu.proceed()
             }
-            Op::Br => jump(cpu, *b, |_| true),
+            Op::Br => {
+                let target = cell(cpu.get(*b, Target));
+                cpu.jump(target)
+            }
             Op::Bl => jump(cpu, *b, less),
             Op::Bge => jump(cpu, *b, |cpu| !less(cpu)),
             Op::Ble => jump(cpu, *b, at_most),
@@ -140,7 +144,7 @@ impl Machine for Hera {
             Op::Bnv => jump(cpu, *b, |cpu| !is_on(cpu, OVERFLOW)),
             Op::BrR if *n == 0 => cpu.halt(),
             Op::BrR if *n == 1 => cpu.proceed(),
-            Op::BrR => skip(cpu, *n, |_| true),
+            Op::BrR => cpu.jump(cell((cpu.pc.0 as u16).wrapping_add(*n))),
             Op::BlR => skip(cpu, *n, less),
             Op::BgeR => skip(cpu, *n, |cpu| !less(cpu)),
             Op::BleR => skip(cpu, *n, at_most),
@@ -156,15 +160,18 @@ impl Machine for Hera {
             Op::BvR => skip(cpu, *n, |cpu| is_on(cpu, OVERFLOW)),
             Op::BnvR => skip(cpu, *n, |cpu| !is_on(cpu, OVERFLOW)),
             Op::Call => {
-                let (target, return_to) = (cell(cpu.get(*b, Decision)), cpu.pc + 1);
+                let (target, return_to) = (cell(cpu.get(*b, Target)), cpu.pc + 1);
                 self.link(cpu, *a, *b, return_to);
                 cpu.open_frame(target, return_to);
                 Ok(Flow::to(target))
             }
             Op::Return => {
-                let (target, next) = (cell(cpu.get(*b, Decision)), cpu.pc + 1);
-                if cpu.calls().innermost().is_none_or(|frame| frame.return_to != target) {
-                    self.warn_of_wrong_return(cpu.lend(), target);
+                let (target, next) = (cell(cpu.get(*b, Target)), cpu.pc + 1);
+                if cpu.calls().innermost().is_none_or(|frame| frame.return_to != target)
+                    && self.warns_of_wrong_return
+                {
+                    std::hint::cold_path();
+                    cpu.may_warn(|cpu| cpu.warn_of_wrong_return(Place::Register(*b)));
                 }
                 self.link(cpu, *a, *b, next);
                 cpu.close_frame();
@@ -224,7 +231,7 @@ impl Hera {
         if register == SP {
             std::hint::cold_path();
             if value >= self.data_start {
-                self.warn_of_stack_into_data(cpu.lend());
+                cpu.may_warn(|cpu| self.warn_of_stack_into_data(cpu));
             }
         }
     }
@@ -304,30 +311,9 @@ impl Hera {
         } else {
             "does a recursion never end?"
         };
-        cpu.warn(
-            "stack-into-data",
-            |_| true,
-            || format!("SP is {sp:#06x}, inside the data that starts at {data:#06x}; {cause}"),
-        );
-    }
-
-    #[cold]
-    fn warn_of_wrong_return<O: Observer>(&self, cpu: Cpu<O>, Address(target): Address) {
-        let (expected, pc) = (cpu.calls().innermost().map(|frame| frame.return_to.0), cpu.pc);
-        let forgotten = expected.is_none() && cpu.calls().depth() > 0;
-        if self.warns_of_wrong_return && !forgotten {
-            let cause = || match expected {
-                Some(expected) => format!(
-                    "its CALL left {expected}; a function that calls another must save and restore PC_ret"
-                ),
-                None => "no call is active; is a HALT() missing before this function?".to_owned(),
-            };
-            cpu.warn(
-                "wrong-return",
-                |earlier| earlier.pc == pc,
-                || format!("RETURN goes to address {target}, but {}", cause()),
-            );
-        }
+        cpu.warn_once("stack-into-data", || {
+            format!("SP is {sp:#06x}, inside the data that starts at {data:#06x}; {cause}")
+        });
     }
 }
 
@@ -369,7 +355,7 @@ fn above<O: Observer>(cpu: &mut Cpu<O>) -> bool {
 
 #[inline(always)]
 fn jump<O: Observer>(cpu: &mut Cpu<O>, target: Register, condition: impl Fn(&mut Cpu<O>) -> bool) -> Outcome {
-    let (taken, target) = (condition(cpu), cell(cpu.get(target, Decision)));
+    let (taken, target) = (condition(cpu), cell(cpu.get(target, Target)));
     cpu.branch(taken, target)
 }
 

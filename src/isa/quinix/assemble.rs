@@ -2,7 +2,7 @@
 
 use super::machine::{CANONICAL_NAN, Quinix};
 use super::table::{Op, Operand};
-use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, devices, entry};
+use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, STACK_POINTER, devices, entry};
 use crate::isa::Assembly;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
@@ -128,6 +128,9 @@ pub fn assemble(assembly: &mut Assembly) -> Quinix {
 /// Makes the image of words that start with `code_len` words of code.
 pub fn load_image(words: Vec<u32>, code_len: usize, padding: usize, assembly: &mut Assembly) -> Quinix {
     let at = |offset: usize| ORIGIN + offset as u32;
+    if assembly.shown_registers.contains(&STACK_POINTER) {
+        assembly.architecture.to_mut().stack_pointer = Some(STACK_POINTER);
+    }
     let program = Segment { start: ORIGIN, cells: words.iter().map(|&word| word.into()).collect() };
     assembly.image = Image {
         memory_size: MEMORY_SIZE,

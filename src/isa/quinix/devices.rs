@@ -127,7 +127,7 @@ pub fn store<O: Observer>(mut cpu: Cpu<O>, cell: Address, value: u32) -> Outcome
                 cell.0
             )
         };
-        cpu.lend().warn("absent-device", |_| true, message);
+        cpu.lend().warn_once("absent-device", message);
         return Ok(Flow::costly(cpu.pc + 1));
     }
     if cell == TIMER {

@@ -2,7 +2,7 @@
 
 use super::REGISTERS;
 use super::machine::Cpu;
-use crate::machine::Purpose::{Data, Decision};
+use crate::machine::Purpose::{Data, Target};
 use crate::machine::{Address, Afterwards, Blocked, FaultKind, Flow, Observer, Outcome, Register};
 
 const ENABLED: Address = Address(0);
@@ -46,7 +46,7 @@ pub fn save<O: Observer>(cpu: &mut Cpu<O>, resume: Address) {
 }
 
 fn restore<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
-    let resume = cpu.load(SAVED_IP, Decision);
+    let resume = cpu.load(SAVED_IP, Target);
     if resume == 0 {
         return Err(
             FaultKind::InvalidInterrupt.because("interrupt 0 returns from a handler, but none is running")

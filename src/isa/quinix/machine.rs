@@ -4,12 +4,12 @@ use std::borrow::Borrow;
 
 use super::devices::{self, Timers};
 use super::table::{self, Op};
-use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, interrupts};
-use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
-use crate::machine::Register;
+use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, STACK_POINTER, interrupts};
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Target};
 use crate::machine::{
     self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
 };
+use crate::machine::{Place, Register};
 
 /// An instruction's view of a Quinix machine.
 pub type Cpu<'a, O> = machine::Cpu<'a, Quinix, O>;
@@ -31,6 +31,8 @@ impl Machine for Quinix {
     /// A word, and in the high half the one after it, which `constant` needs.
     type Instruction = u64;
     type Devices = Timers;
+
+    const FRAME_BASE: Option<Register> = Some(STACK_POINTER);
 
     #[inline(always)]
     fn fetch<'m>(&'m self, memory: &Memory<u32>, pc: Address) -> Option<impl Borrow<u64> + use<'m>> {
@@ -143,16 +145,22 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
         Some(Op::UToF) => unary(cpu, fields, |a| bits(a as f32)),
         Some(Op::FToI) => unary(cpu, fields, float_to_integer),
         Some(Op::Jmp) => {
-            let (target, after) = (Address(read(cpu, a, Decision)?), cpu.pc + 1);
+            let (target, after) = (Address(read(cpu, a, Target)?), cpu.pc + 1);
             if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
                 cpu.open_frame(target, after);
                 return Ok(Flow::to(target));
             }
-            jump(cpu, true, target)
+            if a == LINK.0 && !returns(cpu, target) {
+                check_return(cpu, target);
+            }
+            jump(cpu, target)
         }
         Some(Op::Jz) => jump_if(cpu, fields, Address(0), |test| test == 0),
         Some(Op::Jnz) => jump_if(cpu, fields, Address(0), |test| test != 0),
-        Some(Op::RJmp) => jump_if(cpu, [d, a, a], cpu.pc, |_| true),
+        Some(Op::RJmp) => {
+            let target = cpu.pc + read(cpu, a, Target)?;
+            jump(cpu, target)
+        }
         Some(Op::RJz) => jump_if(cpu, fields, cpu.pc, |test| test == 0),
         Some(Op::RJnz) => jump_if(cpu, fields, cpu.pc, |test| test != 0),
         Some(Op::Word | Op::Unpadded) | None => Err(no_instruction(word, cpu.pc)),
@@ -211,11 +219,21 @@ fn returns<O: Observer>(cpu: &Cpu<O>, target: Address) -> bool {
 }
 
 #[inline(always)]
-fn jump<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: Address) -> Outcome {
-    if taken && returns(cpu, target) {
+fn jump<O: Observer>(cpu: &mut Cpu<O>, target: Address) -> Outcome {
+    if returns(cpu, target) {
         cpu.close_frame();
     }
-    cpu.branch(taken, target)
+    cpu.jump(target)
+}
+
+/// r0 also serves for plain jumps. One is taken for a return if it leads where an inner call has just
+/// returned to, or to no code at all.
+#[inline(always)]
+fn check_return<O: Observer>(cpu: &mut Cpu<O>, target: Address) {
+    if cpu.calls().depth() > 0 && (cpu.calls().last_return == Some(target) || target < ORIGIN) {
+        std::hint::cold_path();
+        cpu.may_warn(|cpu| cpu.warn_of_wrong_return(Place::Register(LINK)));
+    }
 }
 
 #[inline(always)]
@@ -225,8 +243,11 @@ fn jump_if<O: Observer>(
     base: Address,
     test: fn(u32) -> bool,
 ) -> Outcome {
-    let (taken, target) = (test(read(cpu, a, Decision)?), base + read(cpu, b, Decision)?);
-    jump(cpu, taken, target)
+    let (taken, target) = (test(read(cpu, a, Decision)?), base + read(cpu, b, Target)?);
+    if taken && returns(cpu, target) {
+        cpu.close_frame();
+    }
+    cpu.branch(taken, target)
 }
 
 #[cold]

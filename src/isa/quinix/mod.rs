@@ -19,6 +19,8 @@ use crate::machine::{Address, Architecture, Register, RegisterInfo, StringLayout
 const REGISTERS: u8 = 64;
 /// The number of `ip`, which can only be read.
 const IP: u8 = 64;
+/// By the compiler's convention.
+const STACK_POINTER: Register = Register(63);
 const MEMORY_SIZE: u32 = 0x40_0000;
 /// Where the program is loaded. Interrupts and devices have the cells below.
 const ORIGIN: Address = Address(0x1000);

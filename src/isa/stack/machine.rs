@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::table::Op;
-use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output, Shift};
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Output, Shift, Target};
 use crate::machine::{
     self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer, Outcome,
 };
@@ -127,28 +127,30 @@ impl Script {
             }
             Op::Jump => {
                 let slot = first_input(cpu, op, 1)?;
-                let target = input(cpu, slot, Decision);
+                let target = input(cpu, slot, Target);
                 cpu.keep_operands(slot);
-                return cpu.branch(true, address(target));
+                return cpu.jump(address(target));
             }
             Op::JumpIf => {
                 let slot = first_input(cpu, op, 2)?;
                 let condition = input(cpu, slot, Decision);
-                let target = input(cpu, slot + 1, Decision);
+                let target = input(cpu, slot + 1, Target);
                 cpu.keep_operands(slot);
                 return cpu.branch(condition != 0, address(target));
             }
             Op::Call => {
                 let slot = first_input(cpu, op, 1)?;
-                let target = input(cpu, slot, Decision);
+                let target = input(cpu, slot, Target);
                 return call(cpu, slot, target);
             }
             Op::CallEither => {
                 let slot = first_input(cpu, op, 3)?;
                 let condition = input(cpu, slot, Decision);
-                let then = input(cpu, slot + 1, Decision);
-                let otherwise = input(cpu, slot + 2, Decision);
-                return call(cpu, slot, if condition != 0 { then } else { otherwise });
+                let then = input(cpu, slot + 1, Target);
+                let otherwise = input(cpu, slot + 2, Target);
+                let (chosen, other) = if condition != 0 { (then, otherwise) } else { (otherwise, then) };
+                cpu.note_choice(condition != 0, address(other));
+                return call(cpu, slot, chosen);
             }
             Op::Return => {
                 let Some(&frame) = cpu.calls().innermost() else { return cpu.halt() };

@@ -4,8 +4,10 @@ use std::borrow::Borrow;
 
 use super::table::{Op, Operand, spell};
 use super::{ARCHITECTURE, LR, PC, SP};
-use crate::machine::Purpose::{self, Address as Addressing, Data, Decision};
-use crate::machine::{self, Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Register};
+use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Target};
+use crate::machine::{
+    self, Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Place, Register,
+};
 
 type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
 
@@ -46,6 +48,8 @@ impl Machine for TsAsm {
     type Instruction = Decoded;
     type Devices = ();
 
+    const FRAME_BASE: Option<Register> = Some(SP);
+
     #[inline(always)]
     fn fetch<'m>(&'m self, _: &Memory<u8>, pc: Address) -> Option<impl Borrow<Decoded> + use<'m>> {
         self.code.get(pc.index())
@@ -56,6 +60,7 @@ impl Machine for TsAsm {
         let &Decoded { op, dest, inputs: [ref n, ref base, ref x] } = instruction;
         match op {
             Op::Label => cpu.proceed(),
+            Op::Mov if dest == PC && *x == Input::Register(LR) => self.return_through_link(cpu),
             Op::Mov => arithmetic(cpu, instruction, |_, x| x),
             Op::Add => arithmetic(cpu, instruction, u8::wrapping_add),
             Op::Sub => arithmetic(cpu, instruction, u8::wrapping_sub),
@@ -84,9 +89,15 @@ impl Machine for TsAsm {
                 cpu.set(SP, sp);
                 cpu.separate();
                 let value = cpu.load(address(sp), purpose_for(dest));
+                if dest == PC {
+                    check_return(cpu, value, Place::Cell(address(sp)), &self.code);
+                }
                 write(cpu, dest, value, true)
             }
-            Op::B => branch(cpu, true, x),
+            Op::B => {
+                let target = address(read(cpu, x, Target));
+                cpu.jump(target)
+            }
             Op::Cbz => {
                 let taken = read(cpu, n, Decision) == 0;
                 branch(cpu, taken, x)
@@ -96,12 +107,13 @@ impl Machine for TsAsm {
                 branch(cpu, taken, x)
             }
             Op::Bl => {
-                let target = address(read(cpu, x, Decision));
+                let target = address(read(cpu, x, Target));
                 call(cpu, target, (cpu.pc.0 + 1) as u8);
                 Ok(machine::Flow::to(target))
             }
+            Op::Br if *n == Input::Register(LR) => self.return_through_link(cpu),
             Op::Br => {
-                let target = read(cpu, n, Decision);
+                let target = read(cpu, n, Target);
                 write(cpu, PC, target, true)
             }
         }
@@ -134,6 +146,30 @@ impl Machine for TsAsm {
     }
 }
 
+impl TsAsm {
+    #[inline(always)]
+    fn return_through_link<O: Observer>(&self, cpu: &mut Cpu<O>) -> Outcome {
+        let target = cpu.get(LR, Target);
+        check_return(cpu, target, Place::Register(LR), &self.code);
+        write(cpu, PC, target, true)
+    }
+}
+
+#[inline(always)]
+fn check_return<O: Observer>(cpu: &mut Cpu<O>, target: u8, holder: Place, code: &[Decoded]) {
+    let expected = cpu.calls().innermost().map(|frame| frame.return_to);
+    if expected != Some(address(target)) {
+        std::hint::cold_path();
+        // A program may call by setting `lr` itself and jumping, which opens no frame.
+        let before = code.get(usize::from(target).wrapping_sub(1));
+        let follows_jump =
+            before.is_some_and(|before| matches!(before.op, Op::B | Op::Br) || before.dest == PC);
+        if !follows_jump && (expected.is_some() || target == 0) {
+            cpu.may_warn(|cpu| cpu.warn_of_wrong_return(holder));
+        }
+    }
+}
+
 #[inline(always)]
 fn address(byte: u8) -> Address {
     Address(byte.into())
@@ -141,7 +177,7 @@ fn address(byte: u8) -> Address {
 
 #[inline(always)]
 fn purpose_for(dest: Register) -> Purpose {
-    if dest == PC { Decision } else { Data }
+    if dest == PC { Target } else { Data }
 }
 
 #[inline(always)]
@@ -173,12 +209,12 @@ fn write<O: Observer>(cpu: &mut Cpu<O>, dest: Register, value: u8, computed: boo
     if let Some(skipped) = frames.position(|frame| computed && frame.return_to == address(value)) {
         (0..=skipped).for_each(|_| cpu.close_frame());
     }
-    cpu.branch(true, address(value))
+    cpu.jump(address(value))
 }
 
 #[inline(always)]
 fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, target: &Input) -> Outcome {
-    let target = address(read(cpu, target, Decision));
+    let target = address(read(cpu, target, Target));
     cpu.branch(taken, target)
 }
 

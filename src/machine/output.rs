@@ -1,9 +1,9 @@
-//! A program's input and output.
+//! What a program has printed.
 
 use std::sync::Arc;
 
 use super::persistent::Vector;
-use super::{Blocked, Charge, Ledger};
+use super::{Charge, Ledger};
 
 const HELD_BYTES: usize = 8 << 20;
 const CHUNK_BYTES: usize = 8 << 10;
@@ -22,6 +22,8 @@ pub struct Output {
     newer_bytes: usize,
     tail: String,
     total_bytes: u64,
+    /// The first bytes of a character whose rest has not been printed yet.
+    unfinished: Vec<u8>,
 }
 
 impl Output {
@@ -39,6 +41,27 @@ impl Output {
         }
     }
 
+    /// Prints UTF-8 that may come a byte at a time. A stray byte stands for its character in Latin-1.
+    pub(super) fn print_bytes(&mut self, bytes: &[u8], ledger: &Ledger) {
+        let all = [&std::mem::take(&mut self.unfinished), bytes].concat();
+        let mut chunks = all.utf8_chunks().peekable();
+        while let Some(chunk) = chunks.next() {
+            self.print(chunk.valid(), ledger);
+            self.unfinished = chunk.invalid().to_vec();
+            let may_go_on =
+                std::str::from_utf8(chunk.invalid()).is_err_and(|error| error.error_len().is_none());
+            if chunks.peek().is_some() || !may_go_on {
+                self.finish(ledger);
+            }
+        }
+    }
+
+    /// Nothing more will be printed, so an unfinished character is stray bytes.
+    pub fn finish(&mut self, ledger: &Ledger) {
+        let strays: String = self.unfinished.drain(..).map(char::from).collect();
+        self.print(&strays, ledger);
+    }
+
     /// How much has been printed since the start.
     pub fn total_bytes(&self) -> u64 {
         self.total_bytes
@@ -50,7 +73,7 @@ impl Output {
 
     /// All that the debugger holds.
     pub fn text(&self) -> String {
-        self.last(HELD_BYTES)
+        self.last(HELD_BYTES) + &self.unfinished.iter().copied().map(char::from).collect::<String>()
     }
 
     /// What was printed after the first `bytes`, as far as it is held. The last print always is.
@@ -72,73 +95,16 @@ impl Output {
     }
 }
 
-/// How far the program has read. Checkpoints hold this, and not the text.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Cursor {
-    offset: usize,
-    /// The size of the last character read, while it can be put back.
-    last_len: usize,
-}
-
-/// The input given so far. It only grows, and a read waits until more input could not change its
-/// result, so a replay reads the same.
-#[derive(Default)]
-pub struct Input {
-    text: String,
-    /// How many bytes before `text` were forgotten.
-    start: usize,
-    ended: bool,
-    pub(super) cursor: Cursor,
-}
-
-impl Input {
-    pub fn push(&mut self, text: &str) {
-        self.text += text;
-    }
-
-    pub fn end(&mut self) {
-        self.ended = true;
-    }
-
-    pub fn has_been_read(&self) -> bool {
-        self.cursor.offset > 0
-    }
-
-    /// Takes back all that was given, to give it anew. The position stays.
-    pub fn clear(&mut self) {
-        *self = Self { cursor: self.cursor, ..Self::default() };
-    }
-
-    /// Frees what has been read, for a run that will never go back.
-    pub fn forget_read(&mut self) {
-        let read = self.cursor.offset - self.cursor.last_len - self.start;
-        self.text.drain(..read);
-        self.start += read;
-    }
-
-    /// As many bytes as `length` finds in the unread text. When it finds no end, the read waits, or
-    /// gets the rest if no more will come.
-    pub fn peek(&self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Box<Blocked>> {
-        let unread = self.text.get(self.cursor.offset - self.start..).unwrap_or_default();
-        Ok(&unread[..length(unread).or(self.ended.then_some(unread.len())).ok_or(Blocked::NeedsInput)?])
-    }
-
-    pub(super) fn take(&mut self, length: impl FnOnce(&str) -> Option<usize>) -> Result<&str, Box<Blocked>> {
-        let (from, taken) = (self.cursor.offset - self.start, self.peek(length)?);
-        let (len, last_len) = (taken.len(), taken.chars().next_back().map_or(0, char::len_utf8));
-        self.cursor = Cursor { offset: self.cursor.offset + len, last_len };
-        Ok(self.text.get(from..from + len).unwrap_or_default())
-    }
-
-    /// Puts back the last character read, if there is one.
-    pub fn put_back(&mut self) {
-        self.cursor = Cursor { offset: self.cursor.offset - self.cursor.last_len, last_len: 0 };
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn bytes_are_utf8_where_they_can_be_and_else_latin_1() {
+        let (ledger, mut output) = (Ledger::default(), Output::default());
+        b"\xc3\xa9 \xe9a \xff\xe2\x82".chunks(1).for_each(|byte| output.print_bytes(byte, &ledger));
+        assert_eq!(output.text(), "é éa ÿâ\u{82}");
+    }
 
     #[test]
     fn endless_output_keeps_its_newest_part_in_bounded_memory() {
