@@ -351,7 +351,8 @@ pub struct PreprocessArgs {
 impl Cli {
     /// Exits with a message if the arguments are wrong or ask for help.
     pub fn from_environment() -> Self {
-        let mut words: Vec<OsString> = std::env::args_os().collect();
+        // Windows leaves wildcards to the program.
+        let mut words: Vec<OsString> = wild::args_os().collect();
         let mut command = Self::command();
         if names_only_a_file(&words, &command) {
             words.insert(1, "debug".into());

@@ -91,13 +91,27 @@ pub fn hinted(hint: &Option<String>) -> String {
     hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default()
 }
 
-/// A word as it is typed in a shell.
+/// A word as it is typed in this platform's shell.
 pub fn shell_word(word: &str) -> String {
+    if cfg!(windows) { windows_word(word) } else { posix_word(word) }
+}
+
+/// Double quotes suit both cmd and PowerShell. What they cannot hold is quoted for PowerShell.
+fn windows_word(word: &str) -> String {
+    match word {
+        _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./\\:".contains(c)) => {
+            word.into()
+        }
+        _ if !word.contains(['"', '$', '`']) && !word.ends_with('\\') => format!("\"{word}\""),
+        _ => format!("'{}'", word.replace('\'', "''")),
+    }
+}
+
+fn posix_word(word: &str) -> String {
     match word {
         _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=+:@,".contains(c)) => {
             word.into()
         }
-        // Double quotes work on Windows too.
         _ if !word.contains(['"', '$', '`', '\\', '!']) => format!("\"{word}\""),
         _ => shlex::try_quote(word).map(Into::into).unwrap_or_default(),
     }
@@ -115,6 +129,13 @@ mod tests {
     #[test]
     fn control_characters_become_visible() {
         assert_eq!(printable("a\x1b[2J\u{9b}\tb\n"), "a␛[2J\u{fffd}\tb␊");
+    }
+
+    #[test]
+    fn words_are_quoted_for_each_platform() {
+        let words = [r"ann\hw.hera", "R1 = 7", "$c = 1"];
+        assert_eq!(words.map(windows_word), [r"ann\hw.hera", "\"R1 = 7\"", "'$c = 1'"]);
+        assert_eq!(shlex::split(&words.map(posix_word).join(" ")).unwrap(), words);
     }
 
     #[test]
