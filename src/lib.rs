@@ -7,6 +7,7 @@ mod cli;
 mod command;
 mod debugger;
 mod expr;
+mod hardware;
 mod homework;
 mod isa;
 mod machine;

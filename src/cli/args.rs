@@ -11,7 +11,7 @@ use super::machine_flags::MachineFlags;
 use super::test::TestArgs;
 
 use crate::isa::{self, Isa};
-use crate::machine::{Options, Port};
+use crate::machine::{HardwareFile, Options, Port};
 
 const EPILOGUE: &str = "`stepback FILE` is short for `stepback debug FILE`. New here? Try `stepback demo`.
 
@@ -108,6 +108,9 @@ pub struct MachineArgs {
     /// Look for included files in this folder too
     #[arg(short = 'I', value_name = "FOLDER")]
     include: Vec<PathBuf>,
+    /// Add the instructions and interrupts that this file declares. By default, a hardware.toml beside the program
+    #[arg(long, value_name = "FILE")]
+    hardware: Option<PathBuf>,
     /// Load this file after the main one, on a machine that can
     #[arg(long, value_name = "FILE")]
     load: Vec<PathBuf>,
@@ -120,6 +123,7 @@ impl MachineArgs {
     pub fn strict_options(&self) -> Options {
         Options {
             include_folders: self.include.clone(),
+            hardware: self.hardware.clone().map_or(HardwareFile::None, HardwareFile::Named),
             extra_files: self.load.clone(),
             flags: self.flags.0.clone(),
             ..Options::default()
@@ -128,6 +132,9 @@ impl MachineArgs {
 
     pub fn options(&self) -> Options {
         let mut options = self.strict_options();
+        if self.hardware.is_none() {
+            options.hardware = HardwareFile::Beside;
+        }
         let variables = isa::ALL.iter().flat_map(|isa| isa.include_variables);
         options.include_folders.extend(
             variables.filter_map(std::env::var_os).filter(|folder| !folder.is_empty()).map(PathBuf::from),
@@ -144,6 +151,7 @@ impl MachineArgs {
     pub fn words(&self) -> Vec<String> {
         let valued = |flag: &str, value: String| [flag.to_owned(), value];
         let words = (self.isa.map(|isa| valued("--isa", isa.name().into())).into_iter())
+            .chain(self.hardware.iter().map(|file| valued("--hardware", file.display().to_string())))
             .chain(self.load.iter().map(|file| valued("--load", file.display().to_string())))
             .chain(self.init.iter().map(|list| valued("--init", list.clone())))
             .chain(self.include.iter().map(|folder| valued("-I", folder.display().to_string())));

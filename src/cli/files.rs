@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::args::{Common, MachineArgs, StartArgs};
 use super::tell;
+use crate::command::{Reply, describe};
 use crate::debugger::{InputError, Preparation};
 use crate::homework::recording;
 use crate::isa::{self, Form, LoadError, Request};
@@ -98,6 +99,7 @@ pub fn load_source(path: &Path, machine: &MachineArgs) -> Result<Arc<Program>, L
 
 pub fn tell_warnings(program: &Program, common: &Common) {
     if !common.quiet {
+        tell(&describe::hardware(program).into_iter().collect::<Reply>().styled());
         tell(&render_all(&program.warnings, &program.sources));
     }
 }

@@ -13,7 +13,7 @@ use crate::homework::find_bugs;
 use crate::machine::{Action, Address, Engine, Finding, Port, Time};
 use crate::source::wording::count;
 use crate::source::{Diagnostic, render};
-use crate::timeline::{Edit, InputPiece, Settings, Status, Timeline, Unattended, run_straight};
+use crate::timeline::{Edit, Host, InputPiece, Settings, Status, Timeline, Unattended, run_straight};
 
 const MAX_FINDINGS_SHOWN: usize = 50;
 const MAX_CELLS_SHOWN: usize = 256;
@@ -36,6 +36,8 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     let mut streams = Streams::new(json.clone(), preparation.input.is_none(), args.lint);
     if !args.json {
         files::tell_warnings(&program, common);
+    } else if !common.quiet {
+        tell(&describe::hardware(&program).into_iter().collect::<Reply>().styled());
     }
     let status = run_straight(
         &mut *engine,
@@ -56,6 +58,11 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         report.isa = None;
         json.close(&to_json(&report))?;
     } else {
+        for (number, screen) in describe::screens(&*engine) {
+            let title = format!("{}--- screen {number} ---\n", if streams.ends_mid_line { "\n" } else { "" });
+            let _ = streams.output(&(title + &screen.text()));
+        }
+        streams.flush()?;
         let account = account(&*engine, &status, &findings, args, common);
         // Both streams may be going to one place.
         tell(&format!("{}{account}", if streams.ends_mid_line && !account.is_empty() { "\n" } else { "" }));
@@ -155,6 +162,7 @@ fn account(
         let error = Diagnostic::error(code, span, format!("at {}{place}, {message}", engine.now()));
         text += &(render(&error.help(go_there("continue".into())), &program.sources) + "\n");
         summary.extend(describe::call_stack(engine));
+        summary.extend(describe::declaration(status, engine));
     } else if !common.quiet || *status != Status::Halted {
         summary.extend(describe::status(status, engine));
     }

@@ -3,7 +3,10 @@
 use super::{Line, Tone};
 use crate::debugger::Display;
 use crate::expr::{Datum, Expr};
-use crate::machine::{Address, Engine, Finding, Frame, Notation, Operation, Place, Program, Time, Value};
+use crate::machine::{
+    Address, Engine, FaultKind, Finding, Frame, HardwareFile, Notation, Operation, Output, Place, Program,
+    Register, Time, Value,
+};
 use crate::source::wording::{count, grouped, series, shorten};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
@@ -94,7 +97,11 @@ pub fn code(address: Address, engine: &dyn Engine) -> String {
 }
 
 pub fn call_site(frame: &Frame, engine: &dyn Engine) -> String {
-    if frame.site == Frame::OUTSIDE { "the test".into() } else { code(frame.site, engine) }
+    match frame.site {
+        Frame::OUTSIDE => "the test".into(),
+        site if frame.is_interrupt() => format!("an interrupt before {}", code(site, engine)),
+        site => code(site, engine),
+    }
 }
 
 /// The time and the next operation.
@@ -140,6 +147,50 @@ fn neighbours<'a>(operation: &Operation, program: &'a Program) -> Option<[&'a st
         [Span { end: span.start, ..all }, Span { start: span.end, ..all }]
             .map(|side| program.sources.text(side))
     })
+}
+
+/// Says that a hardware file is in use which the user did not name.
+pub fn hardware(program: &Program) -> Option<Line> {
+    let (path, _) =
+        program.hardware.as_ref().filter(|_| program.recipe.options.hardware == HardwareFile::Beside)?;
+    Some(Line::new(Tone::Faint, format!("Using the hardware in {}.", path.display())))
+}
+
+/// After a fault on a word that may be the user's own instruction, a declaration to start from.
+pub fn declaration(status: &Status, engine: &dyn Engine) -> Vec<Line> {
+    let (program, is_unknown) = (
+        engine.program(),
+        matches!(status, Status::Fault(fault) if fault.kind == FaultKind::InvalidInstruction),
+    );
+    let word = engine.instruction_at(engine.pc()).and_then(|next| next.words.first().copied());
+    // A zero word is empty memory, reached for want of a halt.
+    let Some((word, bits)) =
+        word.filter(|&word| is_unknown && word != 0).zip(program.architecture.instruction_bits)
+    else {
+        return Vec::new();
+    };
+    if program.extension().is_some_and(|extension| extension.patterns().find(word).is_some()) {
+        return Vec::new();
+    }
+    let nibbles: Vec<String> =
+        (0..bits / 4).rev().map(|nibble| format!("{:04b}", word >> (4 * nibble) & 15)).collect();
+    let register = program.architecture.register_name(Register(1));
+    vec![
+        Line::new(
+            Tone::Faint,
+            "If your own hardware has this instruction, declare it in a hardware.toml beside the program:",
+        ),
+        Line::new(Tone::Code, "  [[instruction]]"),
+        Line::new(Tone::Code, format!("  bits = \"{}\"", nibbles.join(" ")))
+            .faint("  # letters in place of bits make a field"),
+        Line::new(Tone::Code, format!("  do = [\"put(0, {register})\"]"))
+            .faint("  # or, with a field r, \"R[r] = get(0)\""),
+    ]
+}
+
+/// The screens other than the usual one that have been used, each with its number.
+pub fn screens(engine: &dyn Engine) -> impl Iterator<Item = (usize, &Output)> {
+    (1..).zip(&engine.core().screens).filter(|(_, screen)| screen.total_bytes() > 0)
 }
 
 /// What long work is doing.

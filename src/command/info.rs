@@ -130,6 +130,10 @@ fn output(call: &mut Call) -> Done {
         call.say("Nothing has been printed yet.");
     }
     call.reply.extend(text.lines().map(Line::from));
+    for (number, screen) in describe::screens(call.debugger.engine()) {
+        call.reply.push(Line::new(Tone::Strong, format!("Screen {number}")));
+        call.reply.extend(screen.text().lines().map(Line::from));
+    }
     Ok(())
 }
 

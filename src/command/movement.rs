@@ -16,13 +16,19 @@ const MAX_OUTPUT_LINES: usize = 1000;
 pub struct Departure {
     time: Time,
     output_bytes: u64,
+    screen_bytes: Vec<u64>,
     warnings: usize,
 }
 
 impl Departure {
     pub fn of(debugger: &Debugger) -> Self {
         let core = debugger.engine().core();
-        Self { time: core.now, output_bytes: core.output.total_bytes(), warnings: core.warnings.len() }
+        Self {
+            time: core.now,
+            output_bytes: core.output.total_bytes(),
+            screen_bytes: core.screens.iter().map(|screen| screen.total_bytes()).collect(),
+            warnings: core.warnings.len(),
+        }
     }
 }
 
@@ -151,6 +157,13 @@ pub fn tell_what_passed(call: &mut Call, departure: &Departure) {
         );
     }
     call.reply.extend(output.lines().skip(hidden).map(|line| Line::from(line).context()));
+    for (number, screen) in describe::screens(engine) {
+        let text = screen.since(departure.screen_bytes.get(number - 1).copied().unwrap_or(0));
+        let lines = text.lines().skip(text.lines().count().saturating_sub(MAX_OUTPUT_LINES));
+        call.reply.extend(
+            lines.map(|line| Line::new(Tone::Faint, format!("Screen {number}: ")).plain(line).context()),
+        );
+    }
     let warnings = engine.core().warnings.iter().skip(departure.warnings);
     call.reply.extend(warnings.map(|warning| describe::finding(warning, engine.program())));
 }
@@ -168,7 +181,13 @@ pub fn settle(call: &mut Call, arrived: Result<(), Interrupted>) {
         reply.push(format!("{} has returned to the test, which ends here.", quoted(label)));
     }
     reply.extend(describe::status(&call.debugger.timeline().status(), engine).map(Line::context));
+    reply.extend(
+        describe::declaration(&call.debugger.timeline().status(), engine).into_iter().map(Line::context),
+    );
     if call.debugger.timeline().status() == Status::Waiting {
+        reply.extend(
+            engine.prompt().lines().filter(|line| !line.is_empty()).map(|line| Line::from(line).context()),
+        );
         reply.push(
             Line::new(
                 Tone::Faint,

@@ -76,6 +76,9 @@ fn tell_origin(origin: &Origin, [lead, indent]: [&str; 2], program: &Program, li
             .at(*time)
             .plain(": ")
             .and(Tone::Code, text),
+        Author::Interrupt { after } => {
+            line.plain(format!(", {how} the interrupt after {} at ", program.describe_code(*after))).at(*time)
+        }
         Author::Edit { before_start: true } => line.plain(", set before the start"),
         Author::Edit { before_start: false } => line.plain(", set by your edit at ").at(*time),
     };
@@ -111,6 +114,9 @@ pub fn history(call: &mut Call) -> Done {
     let cells = changes.iter().map(|change| {
         let (place, text) = match &change.author {
             Author::Operation { address, text } => (program.describe_code(*address), text.clone()),
+            Author::Interrupt { after } => {
+                (format!("an interrupt after {}", program.describe_code(*after)), String::new())
+            }
             Author::Edit { before_start } => {
                 (if *before_start { "set before the start" } else { "your edit" }.to_owned(), String::new())
             }

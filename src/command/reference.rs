@@ -136,7 +136,7 @@ pub(super) fn disassemble(call: &mut Call) -> Done {
         .map(word)
         .collect::<Result<Vec<_>, _>>()?;
     let mut rest = &words[..];
-    while let Some(instruction) = program.backend.disassemble(rest) {
+    while let Some(instruction) = program.disassemble(rest) {
         call.reply.push(instruction_line(&instruction, program));
         rest = rest.get(instruction.size() as usize..).unwrap_or_default();
     }

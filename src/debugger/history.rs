@@ -13,12 +13,24 @@ const SHOWN: usize = 20;
 /// Who wrote a value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Author {
-    Operation { address: Address, text: String },
-    Edit { before_start: bool },
+    Operation {
+        address: Address,
+        text: String,
+    },
+    /// The interrupt that came after the operation at this address.
+    Interrupt {
+        after: Address,
+    },
+    Edit {
+        before_start: bool,
+    },
 }
 
 impl Author {
-    pub(super) fn of(trace: &Trace) -> Self {
+    pub(super) fn of(trace: &Trace, place: Place) -> Self {
+        if trace.ingredients(place).by_interrupt {
+            return Self::Interrupt { after: trace.address };
+        }
         Self::Operation { address: trace.address, text: trace.text.clone() }
     }
 }
@@ -57,7 +69,7 @@ impl Debugger {
                 let write = trace.writes().into_iter().find(|write| write.place == place);
                 changes.extend(write.map(|write| Change {
                     time: trace.time,
-                    author: Author::of(&trace),
+                    author: Author::of(&trace, place),
                     write,
                 }));
             }

@@ -88,11 +88,14 @@ pub struct Launch {
 
 impl Launch {
     pub fn new(program: Arc<Program>, preparation: Preparation) -> Result<Self, LaunchError> {
-        let (mut origin, mut test_call) = (Branch::default(), None);
-        if !preparation.assignments.is_empty() || preparation.call.is_some() {
-            let mut engine = program.boot();
-            preparation.apply(&mut *engine)?.into_iter().for_each(|edit| origin.edits.push(edit));
-            test_call = engine.core().calls.innermost().copied();
+        let mut origin = Branch::default();
+        let mut engine = program.boot();
+        preparation.apply(&mut *engine)?.into_iter().for_each(|edit| origin.edits.push(edit));
+        let test_call = engine.core().calls.innermost().copied();
+        if program.extension().is_some_and(|extension| extension.has_interrupts()) {
+            engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
+            let writes = engine.take_interrupt()?;
+            origin.edits.push(Edit { time: Time::START, action: Action::Start, writes, before_start: true });
         }
         if let Some(text) = &preparation.input {
             origin.input.push(InputPiece::Text(text.clone()));

@@ -169,7 +169,7 @@ fn uses(name: &str, program: &Program) -> Vec<Address> {
             .index()
             .checked_sub(program.image.code.start.index())
             .and_then(|at| program.image.machine_code.get(at..));
-        words.and_then(|words| program.backend.disassemble(words)).is_some_and(|instruction| {
+        words.and_then(|words| program.disassemble(words)).is_some_and(|instruction| {
             instruction.is(name)
                 || matches!(own_words.as_deref(), Some([only]) if only.words == instruction.words)
         })

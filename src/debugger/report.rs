@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::machine::{Address, Engine, FaultKind, Finding, Place, Program, Value};
+use crate::machine::{Address, Engine, FaultKind, Finding, Output, Place, Program, Value};
 use crate::source::{Diagnostic, Severity, Sources};
 use crate::timeline::Status;
 
@@ -35,6 +35,9 @@ pub struct StateReport {
     /// Left out by a caller that streams it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
+    /// The screens past the first that have been used, if there is a hardware file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    screens: Option<Object<usize, String>>,
     fault: Option<FaultReport>,
     diagnostics: Vec<DiagnosticReport>,
 }
@@ -133,6 +136,14 @@ impl StateReport {
                 .map(|frame| CallReport { name: program.routine_name(frame.target), line: line(frame.site) })
                 .collect(),
             output: None,
+            screens: program.hardware.as_ref().map(|_| {
+                Object(
+                    (1..)
+                        .zip(core.screens.iter().map(Output::text))
+                        .filter(|(_, text)| !text.is_empty())
+                        .collect(),
+                )
+            }),
             fault: if let Status::Fault(fault) = status {
                 Some(FaultReport { kind: fault.kind, message: fault.message.clone() })
             } else {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::Debugger;
 use super::movement::{MAX_OPERATION_STEPS, back_to_boundary};
-use crate::machine::{Address, Event, Journal, Place, Probe, Purpose, Time, Value, Write};
+use crate::machine::{Address, Engine, Event, Journal, Place, Probe, Purpose, Time, Value, Write};
 use crate::timeline::{Interrupted, Status, Supervisor, Timeline, Unattended};
 
 /// A value that an operation took from outside itself.
@@ -21,6 +21,8 @@ pub struct Operand {
 pub struct Ingredients {
     pub operands: Vec<Operand>,
     pub input: bool,
+    /// Whether the interrupt that followed the operation wrote it.
+    pub by_interrupt: bool,
 }
 
 /// All that one run of one source operation read, wrote and decided.
@@ -78,9 +80,14 @@ impl Trace {
         supervisor: &mut dyn Supervisor,
     ) -> Result<Self, Interrupted> {
         timeline.seek(time, supervisor)?;
+        let operation = |engine: &dyn Engine| engine.program().listing.at(engine.pc()).copied();
+        let own = operation(timeline.engine());
         back_to_boundary(timeline, supervisor)?;
-        // Far from any boundary, the instruction stands for itself.
-        if !timeline.engine().at_boundary() || time - timeline.now() >= MAX_OPERATION_STEPS {
+        // Far from any boundary, or after an interrupt in the middle of its operation, the instruction stands for itself.
+        let was_entered = own.is_some()
+            && own != operation(timeline.engine())
+            && timeline.engine().program().hardware.is_some();
+        if !timeline.engine().at_boundary() || time - timeline.now() >= MAX_OPERATION_STEPS || was_entered {
             timeline.seek(time, supervisor)?;
         }
         let between = timeline.branch().between_edits(time);
@@ -139,7 +146,7 @@ impl Trace {
     pub(super) fn ingredients(&self, wanted: Place) -> Ingredients {
         // For each place written so far, what its present value and the one before were made from.
         let mut made: HashMap<Place, (Ingredients, Option<Ingredients>)> = HashMap::new();
-        let mut current = Ingredients::default();
+        let (mut current, mut by_interrupt) = (Ingredients::default(), false);
         for event in &self.events {
             match *event {
                 Event::Read { purpose: Purpose::Decision | Purpose::Target | Purpose::Output, .. } => {}
@@ -157,10 +164,11 @@ impl Trace {
                 Event::Input => current.input = true,
                 Event::Write(write) => {
                     let before = made.remove(&write.place).map(|(before, _)| before);
-                    made.insert(write.place, (current.clone(), before));
+                    made.insert(write.place, (Ingredients { by_interrupt, ..current.clone() }, before));
                 }
                 Event::Separator => current = Ingredients::default(),
-                Event::Branch { .. } | Event::Jump | Event::Interrupt | Event::Call(_) | Event::Return => {}
+                Event::Interrupt => by_interrupt = true,
+                Event::Branch { .. } | Event::Jump | Event::Call(_) | Event::Return => {}
             }
         }
         let (mut ingredients, _) = made.remove(&wanted).unwrap_or_default();

@@ -134,7 +134,7 @@ impl Inquiry<'_> {
         let unexplored = ingredients.operands.len() - operands.len();
         Ok(Provenance::Written {
             time: trace.time,
-            author: Author::of(&trace),
+            author: Author::of(&trace, place),
             input: ingredients.input,
             operands,
             unexplored,

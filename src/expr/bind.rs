@@ -30,6 +30,8 @@ pub struct Binder<'a> {
     pub architecture: &'a Architecture,
     pub symbols: &'a Symbols,
     pub dialect: Dialect,
+    /// In a hardware file, each field's letter and mask. Only there are `R[x]`, `get` and `ready` known.
+    pub fields: Option<&'a [(char, u32)]>,
 }
 
 impl Binder<'_> {
@@ -61,6 +63,7 @@ impl Binder<'_> {
             }
             Shape::Cell(address) => Kind::Cell(Box::new(self.address(address)?)),
             Shape::Call(name, arguments) => self.call(name, arguments, &formula.at)?,
+            Shape::Index("R" | "r", number) if self.fields.is_some() => Kind::RegisterAt(boxed(number)?),
             Shape::Index("$stack", index) if self.architecture.has_operand_stack => Kind::Slot(boxed(index)?),
             Shape::Index(name @ "$stack", _) => return Err(mistake(self.unknown(name))),
             Shape::Index(name, index) => {
@@ -89,6 +92,15 @@ impl Binder<'_> {
         const FORMS: [&str; 4] =
             ["signed(WORD)", "unsigned(WORD)", "cells(ADDRESS, COUNT)", "string(ADDRESS)"];
         Ok(match (name, arguments) {
+            ("get" | "ready", [keyboard]) if self.fields.is_some() => {
+                Kind::Key { takes: name == "get", keyboard: Box::new(self.number(keyboard)?) }
+            }
+            ("get" | "ready" | "put", _) if self.fields.is_some() => {
+                return Err(Mistake::new(
+                    at,
+                    "write `get(KEYBOARD)` or `ready(KEYBOARD)`; `put(SCREEN, C)` stands alone, as an entry of `do`",
+                ));
+            }
             ("signed", [word]) => Kind::Signed(Box::new(self.number(word)?)),
             ("unsigned", [word]) => Kind::Unsigned(Box::new(self.number(word)?)),
             ("cells", [address, count]) => {
@@ -167,6 +179,11 @@ impl Binder<'_> {
     /// A register's own name comes first. The dialect says whether its other names come before symbols.
     fn meaning(self, name: &str) -> Option<Kind> {
         let Self { architecture, symbols, dialect, .. } = self;
+        if let Some(&(_, mask)) =
+            self.fields.into_iter().flatten().find(|(letter, _)| name.parse() == Ok(*letter))
+        {
+            return Some(Kind::Field(mask));
+        }
         let register = architecture.register(name.strip_prefix('$').unwrap_or(name));
         let is_own_name = register.is_some_and(|register| architecture.register_name(register) == name);
         let is_pc = architecture
@@ -194,6 +211,7 @@ impl Binder<'_> {
             "$stack" if architecture.has_operand_stack => {
                 "`$stack` needs an index: `$stack[0]` is the top".into()
             }
+            _ if self.fields.is_some() && name.len() == 1 => format!("`bits` has no field {}", quoted(name)),
             "$stack" | "$len" => format!("{} has no operand stack", architecture.title),
             _ => {
                 let hint = did_you_mean(name, known_names(architecture, symbols).iter().map(String::as_str))

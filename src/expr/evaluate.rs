@@ -1,7 +1,7 @@
 //! The value of an expression, and what that value depends on.
 
 use super::{Counter, Expr, ExprError, Kind, Node};
-use crate::machine::{Address, Engine, Place, Program, Purpose, StringLayout, Value};
+use crate::machine::{Address, Engine, Place, Port, Program, Purpose, Register, StringLayout, Value};
 use crate::source::formula::{ArithmeticError, Binary};
 use crate::source::wording::{count, grouped};
 
@@ -52,6 +52,8 @@ pub enum Obstacle {
     NoNumber,
     BadLength(Value),
     Arithmetic(ArithmeticError),
+    NoRegister(Value),
+    NeedsInput,
 }
 
 /// The machine that an expression looks at.
@@ -59,6 +61,16 @@ pub trait Surroundings {
     fn program(&self) -> &Program;
     fn read(&mut self, place: Place, purpose: Purpose) -> Value;
     fn counter(&mut self, counter: Counter) -> Value;
+
+    /// The word of the declared instruction at hand.
+    fn word(&self) -> u32 {
+        0
+    }
+
+    /// `None` if the answer is still in a pipe.
+    fn key(&mut self, _keyboard: Port, _takes: bool) -> Option<Value> {
+        None
+    }
 }
 
 /// A machine at rest, and a note of what is looked at.
@@ -107,6 +119,15 @@ impl Node {
         Ok(Some(match &self.kind {
             Kind::Register(register) => Place::Register(*register),
             Kind::Cell(address) => self.cell(address.value(world, Purpose::Address)?, world)?,
+            Kind::RegisterAt(number) => {
+                let number = number.value(world, Purpose::Address)?;
+                let exists = (0..world.program().architecture.registers.len() as Value).contains(&number);
+                Place::Register(
+                    exists
+                        .then_some(Register(number as u8))
+                        .ok_or(self.fails(Obstacle::NoRegister(number)))?,
+                )
+            }
             Kind::Slot(index) => {
                 let (held, from_top) =
                     (world.counter(Counter::Operands), index.value(world, Purpose::Address)?);
@@ -125,7 +146,12 @@ impl Node {
         let word = world.program().architecture.word;
         match &self.kind {
             Kind::Constant(value) => Ok(*value),
-            Kind::Register(_) | Kind::Cell(_) | Kind::Slot(_) => {
+            Kind::Field(mask) => Ok(extract(world.word(), *mask).into()),
+            Kind::Key { takes, keyboard } => {
+                let port = Port::wrapping(keyboard.value(world, Purpose::Address)?);
+                world.key(port, *takes).ok_or(self.fails(Obstacle::NeedsInput))
+            }
+            Kind::RegisterAt(_) | Kind::Register(_) | Kind::Cell(_) | Kind::Slot(_) => {
                 Ok(self.place(world)?.map_or(0, |place| world.read(place, purpose)))
             }
             Kind::Counter(counter) => Ok(world.counter(*counter)),
@@ -215,6 +241,15 @@ impl Node {
     }
 }
 
+/// The bits of a word that lie under a mask, packed together.
+pub fn extract(word: u32, mask: u32) -> u32 {
+    let low = mask.trailing_zeros() % 32;
+    if (mask >> low).wrapping_add(1) & mask >> low == 0 {
+        return (word & mask) >> low;
+    }
+    (0..32).rev().filter(|bit| mask >> bit & 1 == 1).fold(0, |packed, bit| packed << 1 | word >> bit & 1)
+}
+
 impl Obstacle {
     pub fn message(&self, world: &mut impl Surroundings) -> String {
         match self {
@@ -228,6 +263,8 @@ impl Obstacle {
                 format!("its length would be {length}, but must be from 0 to {}", grouped(MAX_SEQUENCE))
             }
             Self::Arithmetic(error) => error.to_string(),
+            Self::NoRegister(number) => format!("there is no register {number}"),
+            Self::NeedsInput => "this needs input".to_owned(),
         }
     }
 }

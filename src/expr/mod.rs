@@ -9,10 +9,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use assign::{assigned_stack_index, assignment, assignment_of, split_assignment};
-use bind::Binder;
+pub use bind::Binder;
 pub use bind::names;
-pub use evaluate::{Datum, Needs};
-use tree::{Counter, Kind, Node};
+pub use evaluate::{Datum, EvalError, Needs, Obstacle, Surroundings, extract};
+pub use tree::{Counter, Kind, Node};
 use unicode_width::UnicodeWidthStr;
 
 use crate::machine::{Place, Program};
@@ -74,8 +74,14 @@ impl Expr {
     pub fn parse_as(dialect: Dialect, text: &str, program: &Program) -> Result<Self, ExprError> {
         let text: Arc<str> = text.trim().into();
         match formula::parse(&text).and_then(|formula| {
-            Binder { text: &text, architecture: &program.architecture, symbols: &program.symbols, dialect }
-                .any(&formula)
+            Binder {
+                text: &text,
+                architecture: &program.architecture,
+                symbols: &program.symbols,
+                dialect,
+                fields: None,
+            }
+            .any(&formula)
         }) {
             Ok(root) => Ok(Self { text, root: Arc::new(root) }),
             Err(mistake) => Err(ExprError { text, mistake }),

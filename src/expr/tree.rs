@@ -32,6 +32,15 @@ pub enum Kind {
     StringAt(Box<Node>),
     List(Vec<Node>),
     Text(Vec<Value>),
+    /// The bits under a mask, of the word of a declared instruction.
+    Field(u32),
+    /// `R[x]`.
+    RegisterAt(Box<Node>),
+    /// `get(k)` if it takes the key, and else `ready(k)`.
+    Key {
+        takes: bool,
+        keyboard: Box<Node>,
+    },
 }
 
 /// A number that is not one of the machine's words.
@@ -60,12 +69,14 @@ impl Node {
 
     pub fn contains(&self, wanted: &impl Fn(&Kind) -> bool) -> bool {
         let children: &[Node] = match &self.kind {
-            Kind::Constant(_) | Kind::Register(_) | Kind::Counter(_) | Kind::Text(_) => &[],
+            Kind::Constant(_) | Kind::Register(_) | Kind::Counter(_) | Kind::Text(_) | Kind::Field(_) => &[],
             Kind::Cell(node)
             | Kind::Slot(node)
             | Kind::Signed(node)
             | Kind::Unsigned(node)
             | Kind::Unary(_, node)
+            | Kind::RegisterAt(node)
+            | Kind::Key { keyboard: node, .. }
             | Kind::StringAt(node) => std::slice::from_ref(node),
             Kind::Binary(_, sides)
             | Kind::SameWord(_, sides)

@@ -11,9 +11,9 @@ pub use lint::find_bugs;
 
 use crate::command::{CommandError, Services};
 use crate::debugger::Debugger;
-use crate::isa::{self, Form, LoadError, Request};
+use crate::isa;
 use crate::machine::{Finding, Program, Time};
-use crate::source::{Diagnostic, Disk, Files};
+use crate::source::Disk;
 use crate::timeline::{Interrupted, Supervisor, Timeline};
 
 /// The commands' way to files and to the bug finder.
@@ -27,18 +27,7 @@ impl Services for Toolbox {
         if let Some(source) = self.fixed_source {
             return Err(CommandError::NoFileToReload(source));
         }
-        let (path, files) = (&old.recipe.main, &Disk::default());
-        let bytes = files.read(path).map_err(|error| LoadError::from(Diagnostic::unreadable(path, error)))?;
-        let form = if old.has_source() { Form::Source } else { Form::MachineCode };
-        let request = Request {
-            path,
-            bytes,
-            isa: isa::by_name(old.architecture.name),
-            form,
-            options: &old.recipe.options,
-            files,
-        };
-        Ok(isa::load(request)?)
+        Ok(isa::reload(old, &Disk::default())?)
     }
 
     fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), CommandError> {

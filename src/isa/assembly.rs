@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::tokens::Token;
+use crate::hardware::Form;
 use crate::machine::{
     Address, Architecture, EditError, Image, Listing, Operation, Options, Program, Register,
 };
@@ -39,6 +40,9 @@ pub struct Assembly<'a> {
     pub shown_registers: BTreeSet<Register>,
     /// Where the code starts, for operations that the user typed.
     pub snippet_at: Option<Address>,
+    /// The mnemonics that a hardware file declares, if there is one.
+    pub forms: Vec<Form>,
+    pub has_hardware: bool,
     overflowed: bool,
 }
 
@@ -62,6 +66,8 @@ impl<'a> Assembly<'a> {
             diagnostics: Diagnostics::default(),
             shown_registers: BTreeSet::new(),
             snippet_at: None,
+            forms: Vec::new(),
+            has_hardware: false,
             overflowed: false,
         }
     }
@@ -81,6 +87,8 @@ impl<'a> Assembly<'a> {
             Assembly::new(Cow::clone(&program.architecture), &options, Path::new(""), &no_files);
         assembly.symbols = program.symbols.clone();
         assembly.snippet_at = Some(here);
+        assembly.has_hardware = program.hardware.is_some();
+        assembly.forms = super::load::forms_of(program);
         assembly.sources.add(String::new(), text.into());
         let result = assemble(&mut assembly);
         assembly.diagnostics.sort();
@@ -231,7 +239,13 @@ impl<'a> Assembly<'a> {
             span,
             format!("{title} has no operation {}", quoted(name)),
         );
-        error.help((self.diagnostics.total() < MAX_SUGGESTIONS).then(help))
+        let can_be_added =
+            self.architecture.instruction_bits.is_some() && name.starts_with(char::is_alphabetic);
+        let own = if can_be_added { "; a hardware.toml can declare instructions of your own" } else { "" };
+        error.help((self.diagnostics.total() < MAX_SUGGESTIONS).then(|| match help() {
+            near_miss if near_miss.starts_with("did you mean") => near_miss,
+            help => help + own,
+        }))
     }
 
     /// Advice for text that looks like another language's comment.

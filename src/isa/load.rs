@@ -1,11 +1,12 @@
 //! From a file's bytes to a program, choosing the machine on the way.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{ALL, Assembly, Isa, hex_words};
-use crate::machine::{Backend, Operation, Options, Program, Recipe, Register};
+use crate::hardware::{self, Declarations, Problems};
+use crate::machine::{Architecture, Backend, HardwareFile, Operation, Options, Program, Recipe, Register};
 use crate::source::wording::series;
 use crate::source::{
     Archive, Diagnostic, Diagnostics, Files, ReadError, Sources, decode, decode_with, render_all,
@@ -54,6 +55,12 @@ impl LoadError {
     }
 }
 
+impl From<Problems> for LoadError {
+    fn from(Problems { diagnostics, sources }: Problems) -> Self {
+        Self { diagnostics, sources }
+    }
+}
+
 /// An error about a file as a whole.
 impl From<Diagnostic> for LoadError {
     fn from(diagnostic: Diagnostic) -> Self {
@@ -76,7 +83,7 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
         }
         _ => (request.isa, request.form),
     };
-    let (mut assembly, backend) = match form {
+    let (mut assembly, backend, declarations) = match form {
         Form::Source => load_source(&request, isa)?,
         Form::MachineCode => load_machine_code(&request, isa)?,
     };
@@ -98,7 +105,7 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
     assembly.diagnostics.sort();
     assembly.listing.sort();
     let Assembly {
-        architecture,
+        mut architecture,
         archive: files,
         mut sources,
         mut listing,
@@ -110,6 +117,10 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
     if diagnostics.errors() > 0 {
         return Err(LoadError { diagnostics, sources });
     }
+    let bind = |(path, declarations): (PathBuf, Declarations)| {
+        declarations.bind(architecture.to_mut(), &symbols).map(|extension| (path, extension))
+    };
+    let hardware = declarations.map(bind).transpose()?;
     if form == Form::MachineCode {
         (sources, listing) = Default::default();
         symbols.forget_spans();
@@ -130,19 +141,77 @@ pub fn load(request: Request) -> Result<Arc<Program>, LoadError> {
         image,
         warnings: diagnostics,
         backend,
+        hardware,
     }))
 }
 
-type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>);
+/// Loads a program again, with the options that it had.
+pub fn reload(old: &Program, files: &dyn Files) -> Result<Arc<Program>, LoadError> {
+    let path = &old.recipe.main;
+    let bytes = files.read(path).map_err(|error| Diagnostic::unreadable(path, error))?;
+    let form = if old.has_source() { Form::Source } else { Form::MachineCode };
+    load(Request {
+        path,
+        bytes,
+        isa: super::by_name(old.architecture.name),
+        form,
+        options: &old.recipe.options,
+        files,
+    })
+}
 
-fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<Assembled<'a>, Diagnostic> {
+type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>, Option<(PathBuf, Declarations)>);
+
+/// An empty assembly for a machine, with what its hardware file declares.
+fn begin<'a>(
+    request: &Request<'a>,
+    isa: &'static Isa,
+) -> Result<(Assembly<'a>, Option<(PathBuf, Declarations)>), LoadError> {
+    let mut assembly =
+        Assembly::new(Cow::Borrowed(isa.architecture), request.options, request.path, request.files);
+    let (path, is_named) = match &request.options.hardware {
+        HardwareFile::Named(path) => (path.clone(), true),
+        HardwareFile::Beside if isa.machine_code.is_some() => {
+            (request.path.with_file_name(hardware::USUAL_NAME), false)
+        }
+        _ => return Ok((assembly, None)),
+    };
+    if isa.machine_code.is_none() {
+        let message =
+            format!("{} has no machine code, so a hardware file does not apply", isa.architecture.title);
+        return Err(Diagnostic::error("hardware", None, message).into());
+    }
+    let bytes = match assembly.read_named(&path) {
+        Err(ReadError::Missing) if !is_named => return Ok((assembly, None)),
+        bytes => bytes.map_err(|error| Diagnostic::unreadable(&path, error))?,
+    };
+    let declarations = Declarations::read(&path, &bytes, assembly.architecture.to_mut())?;
+    (assembly.forms, assembly.has_hardware) = (declarations.forms().cloned().collect(), true);
+    Ok((assembly, Some((path, declarations))))
+}
+
+/// The mnemonics that a loaded program's hardware file declares.
+pub(super) fn forms_of(program: &Program) -> Vec<hardware::Form> {
+    let read = |(path, _): &(PathBuf, _)| {
+        let mut architecture = Architecture::clone(super::by_name(program.architecture.name)?.architecture);
+        Some(
+            Declarations::read(path, &program.recipe.files.read(path).ok()?, &mut architecture)
+                .ok()?
+                .forms()
+                .cloned()
+                .collect(),
+        )
+    };
+    program.hardware.as_ref().and_then(read).unwrap_or_default()
+}
+
+fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<Assembled<'a>, LoadError> {
     let decoded = decode_with(&request.bytes, request.options.rules.fallback())
         .map_err(|error| Diagnostic::unreadable(request.path, error))?;
     let isa = isa
         .or_else(|| Some(detect(&decoded.text)?.isa))
         .ok_or_else(|| unknown_machine(request.path, |_| true))?;
-    let mut assembly =
-        Assembly::new(Cow::Borrowed(isa.architecture), request.options, request.path, request.files);
+    let (mut assembly, declarations) = begin(request, isa)?;
     let main = assembly.sources.add_decoded(request.path, decoded);
     let text = Arc::clone(&assembly.sources[main].text);
     let backend = (isa.assemble)(&mut assembly);
@@ -161,19 +230,18 @@ fn load_source<'a>(request: &Request<'a>, isa: Option<&'static Isa>) -> Result<A
         let first = assembly.diagnostics.iter().filter_map(|diagnostic| diagnostic.span).min();
         assembly.diagnostics.push_front(diagnose("wrong-machine", first, message).help(help));
     }
-    Ok((assembly, backend))
+    Ok((assembly, backend, declarations))
 }
 
 fn load_machine_code<'a>(
     request: &Request<'a>,
     isa: Option<&'static Isa>,
-) -> Result<Assembled<'a>, Diagnostic> {
+) -> Result<Assembled<'a>, LoadError> {
     let isa = isa.ok_or_else(|| unknown_machine(request.path, |isa| isa.machine_code.is_some()))?;
     let Some(format) = &isa.machine_code else { return load_source(request, Some(isa)) };
-    let mut assembly =
-        Assembly::new(Cow::Borrowed(isa.architecture), request.options, request.path, request.files);
+    let (mut assembly, declarations) = begin(request, isa)?;
     let backend = (format.load)(&request.bytes, &mut assembly);
-    Ok((assembly, backend))
+    Ok((assembly, backend, declarations))
 }
 
 fn unknown_machine(path: &Path, is_candidate: fn(&Isa) -> bool) -> Diagnostic {

@@ -1,6 +1,7 @@
 //! The machines, and the one list that registers them.
 
 mod assembly;
+mod declared;
 mod flags;
 mod hex_words;
 mod load;
@@ -19,7 +20,7 @@ use std::sync::{Arc, LazyLock};
 use assembly::Assembly;
 pub use flags::{Flag, Takes};
 pub use hex_words::LOGISIM_HEADER;
-pub use load::{Form, LoadError, Request, load};
+pub use load::{Form, LoadError, Request, load, reload};
 
 use crate::machine::{Architecture, Backend, Program};
 

@@ -22,12 +22,14 @@ pub struct Cpu<'a, M: Machine, O> {
     pub(super) until: Time,
     /// The steps that may still be taken before `until`, this one included.
     pub(super) left: u64,
+    /// False where something must be able to come between any two instructions.
+    pub(super) may_run_on: bool,
 }
 
 impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     /// For one instruction at `now`, or for an edit.
     pub(super) fn for_one_step(state: &'a mut State<M>, observer: &'a mut O, now: Time) -> Self {
-        Self { pc: state.core.pc, state, observer, until: now + 1, left: 1 }
+        Self { pc: state.core.pc, state, observer, until: now + 1, left: 1, may_run_on: false }
     }
 
     /// A copy to hand to a function that is not inlined, so that this one can stay in registers.
@@ -45,7 +47,7 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     /// a machine that knows what comes next carry that out too, without the cost of a dispatch.
     #[inline(always)]
     pub fn runs_on(&mut self) -> bool {
-        let may = self.left > 1 && !self.observer.wants_pause(self.pc + 1);
+        let may = self.may_run_on && self.left > 1 && !self.observer.wants_pause(self.pc + 1);
         if may {
             (self.pc, self.left) = (self.pc + 1, self.left - 1);
             self.observer.begin(self.pc);
@@ -71,15 +73,16 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     /// Reads a register that is a mode or a convention rather than an input of the instruction.
     #[inline(always)]
     pub fn peek(&self, register: Register) -> M::Word {
-        self.state.registers[register.index()]
+        self.state.registers.get(register)
     }
 
     #[inline(always)]
     pub fn set(&mut self, register: Register, value: M::Word) {
-        let old = std::mem::replace(&mut self.state.registers[register.index()], value);
+        let old = self.peek(register);
+        self.state.registers.set(register, value);
         if let Some(zero) = M::ZERO_REGISTER {
             // Undoing the write is cheaper than a test before it.
-            self.state.registers[zero.index()] = M::Word::default();
+            self.state.registers.set(zero, M::Word::default());
         }
         if Some(register) != M::ZERO_REGISTER {
             self.observer.write(Place::Register(register), Some(old.into()), value.into());

@@ -44,6 +44,8 @@ pub enum Action {
     Call(Address),
     /// Input for a program that polls.
     Type(Port, InputPiece),
+    /// Does nothing but let an interrupt be taken that is due from the start.
+    Start,
 }
 
 /// One machine instruction, for people.
@@ -81,6 +83,9 @@ pub trait Engine {
     fn run(&mut self, until: Time, probe: Probe) -> Pause;
     /// Returns what the action wrote. On an error nothing has changed.
     fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError>;
+
+    /// Takes a hardware file's interrupt, if the start or an edit has made one due. Steps do so themselves.
+    fn take_interrupt(&mut self) -> Result<Vec<Write>, EditError>;
 
     fn save(&mut self) -> Snapshot;
     fn restore(&mut self, snapshot: &Snapshot);

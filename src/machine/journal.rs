@@ -60,6 +60,12 @@ impl Journal {
         self.instructions.is_empty()
     }
 
+    pub fn writes(&self) -> impl Iterator<Item = Write> {
+        self.events
+            .iter()
+            .filter_map(|event| if let Event::Write(write) = event { Some(*write) } else { None })
+    }
+
     pub fn event_count(&self) -> usize {
         self.events.len()
     }

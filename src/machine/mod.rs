@@ -5,6 +5,8 @@ mod calls;
 
 mod cpu;
 mod engine;
+mod extended;
+mod extension;
 mod fault;
 mod flow;
 mod input;
@@ -18,6 +20,7 @@ mod output;
 mod pages;
 pub mod persistent;
 mod program;
+mod registers;
 mod running;
 mod state;
 mod symbols;
@@ -33,6 +36,7 @@ pub use architecture::{
 pub use calls::Frame;
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
+pub use extension::{Bus, Effect, Extension, Patterns, Poll};
 pub use fault::{Blocked, EditError, Fault, FaultKind, Finding};
 pub use flow::{Afterwards, Flow, Outcome};
 pub use input::{Input, InputPiece, Port};
@@ -40,7 +44,7 @@ pub use journal::{Check, Event, Journal, RaiseFinding, Step, Write};
 pub use listing::{Listing, Operation};
 pub use memory::{MAX_CELLS, Memory};
 pub use observer::{Observer, Purpose};
-pub use options::{Options, Rules};
+pub use options::{HardwareFile, Options, Rules};
 pub use output::Output;
 pub use pages::{Charge, Ledger};
 pub use program::{Image, Program, Recipe, Segment};
@@ -102,6 +106,16 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Calls `target` by the machine's convention, in such a way that returning halts. Where it can, the
     /// return address lies `gap` past the code, so that no stray jump to the code's end passes for a return.
     fn enter<O: Observer>(&self, target: Address, gap: u32, cpu: Cpu<Self, O>) -> Result<(), EditError>;
+
+    /// An instruction's word of machine code, which a hardware file may give another meaning.
+    fn word_of(&self, _instruction: &Self::Instruction) -> Option<u32> {
+        None
+    }
+
+    /// Whether an instruction is the machine's own return from an interrupt.
+    fn ends_interrupt<O: Observer>(&self, _instruction: &Self::Instruction, _cpu: &Cpu<Self, O>) -> bool {
+        false
+    }
 
     /// The instruction that some machine code starts with. `None` if the machine has no machine code.
     fn decode(&self, _words: &[u32]) -> Option<Self::Instruction> {

@@ -49,3 +49,32 @@ pub trait Observer {
 
 /// Observes nothing.
 impl Observer for () {}
+
+macro_rules! forward {
+    ($($hook:ident($($argument:ident: $kind:ty),*);)*) => {$(
+        fn $hook(&mut self, $($argument: $kind),*) {
+            (**self).$hook($($argument),*);
+        }
+    )*};
+}
+
+/// Any observer, where speed matters less than the size of the program.
+impl Observer for &mut dyn Observer {
+    forward! {
+        begin(pc: Address);
+        read(place: Place, value: Value, purpose: Purpose);
+        write(place: Place, old: Option<Value>, new: Value);
+        input();
+        separate();
+        branch(taken: bool, other: Address);
+        jump();
+        interrupt();
+        call(frame: Frame);
+        leave(new_depth: usize);
+        abandon();
+    }
+
+    fn wants_pause(&self, next: Address) -> bool {
+        (**self).wants_pause(next)
+    }
+}

@@ -9,6 +9,7 @@ use crate::source::Fallback;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub include_folders: Vec<PathBuf>,
+    pub hardware: HardwareFile,
     /// Files to load after the main one.
     pub extra_files: Vec<PathBuf>,
     /// Whether the program is to become machine code, and so loses what only a simulator can do.
@@ -16,6 +17,16 @@ pub struct Options {
     /// The flags that single machines declare, by name, each with the values that it was given.
     pub flags: BTreeMap<String, Vec<String>>,
     pub rules: Rules,
+}
+
+/// Where the declarations of added hardware are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum HardwareFile {
+    #[default]
+    None,
+    /// In a `hardware.toml` beside the program, if there is one.
+    Beside,
+    Named(PathBuf),
 }
 
 /// How files are read and programs are started. A recording keeps the rules under which it was made,

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{
-    Address, Architecture, Backend, CodeStore, Engine, Listing, Notation, Operation, Options, Place,
-    Register, SymbolKind, Symbols, Value,
+    Address, Architecture, Backend, CodeStore, Engine, Extension, Instruction, Listing, Notation, Operation,
+    Options, Place, Register, SymbolKind, Symbols, Value,
 };
 use crate::source::wording::shorten;
 use crate::source::{Archive, Diagnostics, Position, Sources, Span};
@@ -92,11 +92,36 @@ pub struct Program {
     pub shown_registers: Vec<Register>,
     pub warnings: Diagnostics,
     pub backend: Arc<dyn Backend>,
+    /// What a hardware file adds to the machine, with that file's path.
+    pub hardware: Option<(PathBuf, Box<dyn Extension>)>,
 }
 
 impl Program {
     pub fn boot(self: &Arc<Self>) -> Box<dyn Engine> {
         Arc::clone(&self.backend).boot(Arc::clone(self))
+    }
+
+    pub fn extension(&self) -> Option<&dyn Extension> {
+        self.hardware.as_ref().map(|(_, extension)| &**extension)
+    }
+
+    /// A word as a hardware file spells it.
+    pub fn declared_text(&self, word: u32) -> Option<String> {
+        self.extension()?.spell(word, self)
+    }
+
+    /// The same instruction, as a hardware file has it if it declares that word.
+    pub(super) fn as_declared(&self, instruction: Instruction) -> Instruction {
+        let declared = instruction
+            .words
+            .first()
+            .and_then(|&word| Some(Instruction { text: self.declared_text(word)?, words: vec![word] }));
+        declared.unwrap_or(instruction)
+    }
+
+    /// The instruction that some machine code starts with.
+    pub fn disassemble(&self, words: &[u32]) -> Option<Instruction> {
+        self.backend.disassemble(words).map(|instruction| self.as_declared(instruction))
     }
 
     /// Whether it was loaded from source rather than machine code.

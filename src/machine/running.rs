@@ -4,12 +4,14 @@ use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::engine::Pause;
+use super::extended::Extended;
 use super::state::{Core, State};
+
 use super::tripwire::TripwireObserver;
 use super::{
     Action, Address, Afterwards, Assembles, Backend, Blocked, Cause, Check, Cpu, Devices, EditError, Engine,
-    Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Place, Probe, Program, Rules,
-    Snapshot, Time, Tripwire, Value, Word, Write,
+    Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Outcome, Place, Probe, Program,
+    Rules, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 impl<M: Assembles> Backend for M {
@@ -21,7 +23,11 @@ impl<M: Assembles> Backend for M {
 
     fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError> {
         let snippet = self.snippet(text, program, here)?;
-        Ok(snippet.instructions.iter().map(|&instruction| snippet.machine.describe(instruction)).collect())
+        Ok(snippet
+            .instructions
+            .iter()
+            .map(|&instruction| program.as_declared(snippet.machine.describe(instruction)))
+            .collect())
     }
 
     fn disassemble(&self, words: &[u32]) -> Option<Instruction> {
@@ -47,15 +53,57 @@ fn hot_loop<M: Machine, O: Observer>(
     state: &mut State<M>,
     until: Time,
     observer: &mut O,
-) -> Result<Afterwards, Box<Blocked>> {
-    let mut cpu = Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer };
+) -> Ending {
+    let cpu =
+        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: true };
+    steps(machine, cpu, &mut Plain(machine))
+}
+
+#[inline(never)]
+fn extended_loop<M: Machine, O: Observer>(
+    extended: &mut Extended<M>,
+    machine: &M,
+    state: &mut State<M>,
+    until: Time,
+    observer: &mut O,
+) -> Ending {
+    let cpu =
+        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: false };
+    steps(machine, cpu, extended)
+}
+
+type Ending = Result<Afterwards, Box<Blocked>>;
+
+/// One step. A closure would do, but could not be made to be inlined.
+trait Stepper<M: Machine> {
+    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome;
+}
+
+struct Plain<'a, M>(&'a M);
+
+impl<M: Machine> Stepper<M> for Plain<'_, M> {
+    #[inline(always)]
+    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
+        self.0.execute(instruction, cpu)
+    }
+}
+
+impl<M: Machine> Stepper<M> for Extended<'_, M> {
+    #[inline(always)]
+    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
+        self.step(instruction, cpu)
+    }
+}
+
+#[inline(always)]
+fn steps<M: Machine, O: Observer>(machine: &M, mut cpu: Cpu<M, O>, stepper: &mut impl Stepper<M>) -> Ending {
     cpu.state.core.visits.enter(cpu.pc);
     let ending = loop {
         let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
             break Ok(Afterwards::Proceed);
         };
         cpu.observer.begin(cpu.pc);
-        match machine.execute(instruction.borrow(), &mut cpu) {
+        match stepper.take(instruction.borrow(), &mut cpu) {
             Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
             Ok(flow) => {
                 cpu.state.core.visits.leave(cpu.pc + 1);
@@ -85,7 +133,12 @@ impl<M: Assembles> Running<M> {
     fn run_plain<O: Observer>(&mut self, until: Time, observer: &mut O) -> Pause {
         let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
         let own_step = if M::TAKES_OWN_STEPS { self.own_step(observer) } else { None };
-        let ending = own_step.unwrap_or_else(|| hot_loop(&*self.machine, &mut self.state, until, observer));
+        let ending = own_step.unwrap_or_else(|| match self.program.hardware {
+            None => hot_loop(&*self.machine, &mut self.state, until, observer),
+            Some(_) if size_of::<O>() == 0 => self.run_extended(until, &mut ()),
+            // One copy of the loop serves all other observers, which keeps the program small.
+            Some(_) => self.run_extended(until, &mut (&mut *observer as &mut dyn Observer)),
+        });
         let (mut pc, now) = (self.state.core.pc, self.state.core.now);
         if now > self.state.devices.alarm()
             && ending.as_ref().is_ok_and(|&afterwards| afterwards != Afterwards::Halt)
@@ -107,7 +160,17 @@ impl<M: Assembles> Running<M> {
         Pause { cause, culprit: None }
     }
 
-    fn own_step<O: Observer>(&mut self, observer: &mut O) -> Option<Result<Afterwards, Box<Blocked>>> {
+    fn run_extended<O: Observer>(&mut self, until: Time, observer: &mut O) -> Ending {
+        if let Some(fault) = &self.state.core.doom {
+            return Err(Blocked::Fault(fault.clone()).into());
+        }
+        let Some(extension) = self.program.extension() else { return Ok(Afterwards::Proceed) };
+        let mut extended = Extended::new(&*self.machine, &self.program, extension);
+        let ending = extended_loop(&mut extended, &self.machine, &mut self.state, until, observer);
+        if extended.needs_input { Err(Blocked::NeedsInput.into()) } else { ending }
+    }
+
+    fn own_step<O: Observer>(&mut self, observer: &mut O) -> Option<Ending> {
         let (pc, now) = (self.state.core.pc, self.state.core.now);
         observer.begin(pc);
         let outcome = self.machine.take_own_step(&mut Cpu::for_one_step(&mut self.state, observer, now));
@@ -156,8 +219,14 @@ impl<M: Assembles> Running<M> {
         let snippet = self.machine.snippet(text, &self.program, pc)?;
         for &instruction in &snippet.instructions {
             let next = pc + snippet.machine.describe(instruction).size();
-            let outcome =
-                snippet.machine.execute(&instruction, &mut Cpu::for_one_step(&mut self.state, journal, now));
+            let mut hooks: &mut dyn Observer = journal;
+            let cpu = &mut Cpu::for_one_step(&mut self.state, &mut hooks, now);
+            let outcome = match self.program.extension() {
+                Some(extension) => {
+                    Extended::new(&snippet.machine, &self.program, extension).execute(&instruction, cpu)
+                }
+                None => snippet.machine.execute(&instruction, cpu),
+            };
             let transfers = |event: &Event| {
                 matches!(event, Event::Branch { .. } | Event::Jump | Event::Call(_) | Event::Return)
             };
@@ -189,7 +258,7 @@ impl<M: Assembles> Engine for Running<M> {
     fn read(&self, place: Place) -> Option<Value> {
         let state = &self.state;
         let word = match place {
-            Place::Register(register) => Some(state.registers[register.index()]),
+            Place::Register(register) => Some(state.registers.get(register)),
             Place::Cell(address) => (address.0 < state.memory.size()).then(|| state.memory.get(address)),
             Place::Slot(slot) => state.operands.get(slot as usize).copied(),
         };
@@ -206,7 +275,8 @@ impl<M: Assembles> Engine for Running<M> {
 
     fn instruction_at(&self, address: Address) -> Option<Instruction> {
         let instruction = self.machine.fetch(&self.state.memory, address)?;
-        (address.0 < self.program.code_space()).then(|| self.machine.describe(*instruction.borrow()))
+        (address.0 < self.program.code_space())
+            .then(|| self.program.as_declared(self.machine.describe(*instruction.borrow())))
     }
 
     fn prompt(&self) -> &'static str {
@@ -250,6 +320,7 @@ impl<M: Assembles> Engine for Running<M> {
             Action::Set(place, value) if Some(place) == above_top => cpu.push_operand(Word::wrap(value)),
             Action::Set(Place::Slot(slot), value) => cpu.set_operand(slot as usize, Word::wrap(value)),
             Action::Jump(target) => self.move_to(target),
+            Action::Start => {}
             Action::Type(port, ref piece) => cpu.input().type_keys(port, piece),
             Action::Call(target) => {
                 cpu.pc = Frame::OUTSIDE;
@@ -267,7 +338,32 @@ impl<M: Assembles> Engine for Running<M> {
                 self.execute_snippet(text, &mut journal).inspect_err(|_| self.state.restore(&before))?;
             }
         }
-        Ok(journal.steps().flat_map(|step| step.writes().collect::<Vec<_>>()).collect())
+        Ok(journal.writes().collect())
+    }
+
+    fn take_interrupt(&mut self) -> Result<Vec<Write>, EditError> {
+        let (core, program) = (&mut self.state.core, Arc::clone(&self.program));
+        let (pc, now) = (core.pc, core.now);
+        // At most one comes before an instruction.
+        let was_taken =
+            core.calls.innermost().is_some_and(|frame| frame.is_interrupt() && frame.entered == now);
+        let Some(extension) =
+            program.extension().filter(|extension| extension.has_interrupts() && !was_taken && !core.halted)
+        else {
+            return Ok(Vec::new());
+        };
+        core.doom = None;
+        let (mut extended, mut journal) =
+            (Extended::new(&*self.machine, &program, extension), Journal::default());
+        journal.begin(pc);
+        let mut hooks: &mut dyn Observer = &mut journal;
+        let flow =
+            extended.interrupt(Cpu::for_one_step(&mut self.state, &mut hooks, now), Afterwards::Proceed);
+        if extended.needs_input {
+            return Err(EditError::NeedsInput);
+        }
+        flow.into_iter().for_each(|flow| self.move_to(flow.next(pc)));
+        Ok(journal.writes().collect())
     }
 
     fn save(&mut self) -> Snapshot {

@@ -8,9 +8,10 @@ use super::input::Keyboards;
 use super::memory::SavedMemory;
 use super::pages::Pages;
 use super::persistent::Vector;
+use super::registers::{Registers, SavedRegisters};
 use super::visits::Visits;
 use super::{
-    Address, Charge, Devices, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Place, Register,
+    Address, Charge, Devices, Fault, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Place,
     Time, Word,
 };
 
@@ -22,6 +23,8 @@ pub struct Core {
     pub now: Time,
     pub pc: Address,
     pub halted: bool,
+    /// What went wrong in an interrupt, and so keeps the next instruction from running.
+    pub(super) doom: Option<Fault>,
     pub calls: CallStack,
     pub input: Input,
     pub output: Output,
@@ -34,7 +37,7 @@ pub struct Core {
 
 /// All that an instruction can change.
 pub struct State<M: Machine> {
-    pub registers: [M::Word; Register::COUNT],
+    pub registers: Registers<M::Word>,
     pub memory: Memory<M::Word>,
     pub operands: Vec<M::Word>,
     pub devices: M::Devices,
@@ -51,7 +54,8 @@ struct SavedArrays<W> {
 }
 
 struct Saved<M: Machine> {
-    registers: [M::Word; Register::COUNT],
+    registers: SavedRegisters<M::Word>,
+    doom: Option<Fault>,
     memory: SavedMemory<M::Word>,
     devices: M::Devices,
     arrays: SavedArrays<M::Word>,
@@ -86,10 +90,8 @@ pub enum Likeness {
 
 impl<M: Machine> State<M> {
     pub(super) fn new(image: &Image) -> Self {
-        let mut registers = [M::Word::default(); Register::COUNT];
-        for &(register, value) in &image.registers {
-            registers[register.index()] = Word::wrap(value);
-        }
+        let registers =
+            Registers::new(image.registers.iter().map(|&(register, value)| (register, Word::wrap(value))));
         let mut memory = Memory::new(image.memory_size);
         for (address, value) in image.segments.iter().flat_map(|segment| segment.iter()) {
             memory.set(address, Word::wrap(value));
@@ -98,6 +100,7 @@ impl<M: Machine> State<M> {
             now: Time::START,
             pc: image.entry.unwrap_or(image.code.start),
             halted: false,
+            doom: None,
             calls: CallStack::new(M::OWNS_CALL_STACK),
             input: Input::default(),
             output: Output::default(),
@@ -121,8 +124,12 @@ impl<M: Machine> State<M> {
         self.arrays.operands.update(&self.operands, ledger);
         self.arrays.frames.update(&core.calls.frames, ledger);
         self.arrays.visits.update(&core.visits.differences, ledger);
+        let registers = self.registers.save(core.now);
+        let own_bytes = registers.bytes()
+            + core.screens.iter().chain([&core.output]).map(Output::unshared_bytes).sum::<usize>();
         let saved = Saved::<M> {
-            registers: self.registers,
+            registers,
+            doom: core.doom.clone(),
             memory: self.memory.save(ledger),
             devices: self.devices.clone(),
             arrays: self.arrays.clone(),
@@ -134,11 +141,7 @@ impl<M: Machine> State<M> {
             output: core.output.clone(),
             screens: core.screens.clone(),
             warnings: core.warnings.clone(),
-            _charge: ledger.charge(
-                size_of::<Saved<M>>()
-                    + core.screens.iter().chain([&core.output]).map(Output::unshared_bytes).sum::<usize>()
-                    + SNAPSHOT_OVERHEAD_BYTES,
-            ),
+            _charge: ledger.charge(size_of::<Saved<M>>() + own_bytes + SNAPSHOT_OVERHEAD_BYTES),
         };
         Snapshot { time: core.now, pc: core.pc, call_depth: core.calls.depth(), saved: Arc::new(saved) }
     }
@@ -146,7 +149,8 @@ impl<M: Machine> State<M> {
     pub(super) fn restore(&mut self, snapshot: &Snapshot) {
         let Some(saved) = snapshot.saved.downcast_ref::<Saved<M>>() else { return };
         let core = &mut self.core;
-        self.registers = saved.registers;
+        self.registers.restore(&saved.registers);
+        core.doom.clone_from(&saved.doom);
         self.memory.restore(&saved.memory);
         self.devices = saved.devices.clone();
         self.arrays = saved.arrays.clone();
@@ -180,7 +184,7 @@ impl<M: Machine> State<M> {
             _ => true,
         };
         let looks_alike = core.pc == snapshot.pc
-            && self.registers == saved.registers
+            && self.registers.equals(&saved.registers)
             && core.output.total_bytes() == saved.output.total_bytes()
             && core.screens.iter().map(Output::total_bytes).eq(saved.screens.iter().map(Output::total_bytes))
             && core.input.keyboards.cursors == saved.keyboards.cursors

@@ -67,6 +67,10 @@ impl Register {
     /// A machine's own registers and flags come before this one.
     pub const FIRST_EXTRA: Self = Self(96);
     const FIRST_SAVED: u8 = 128;
+    /// The number, from 1, of the interrupt whose handler is running with things put aside; or else 0.
+    pub const HANDLER: Self = Self(254);
+    /// Where that handler returns to.
+    pub const RESUME_AT: Self = Self(255);
 
     /// Where an interrupt puts one of the machine's own registers aside.
     pub fn saved(self) -> Self {
@@ -96,20 +100,50 @@ pub type Value = i64;
 
 /// What a machine's registers and cells hold.
 pub trait Word: Copy + Default + Eq + Into<Value> + Send + Sync + 'static {
+    /// Twice as wide, so that a register can say in its upper half whether it has been written.
+    type Wide: Copy + Eq + Send + Sync;
+
     /// Keeps the low bits.
     fn wrap(value: Value) -> Self;
+    fn narrow(wide: Self::Wide) -> Self;
+    /// With an upper half of zeros.
+    fn widen(self) -> Self::Wide;
+    /// With an upper half of ones.
+    fn unwritten(self) -> Self::Wide;
 }
 
 macro_rules! words {
-    ($($word:ty),*) => {$(
+    ($($word:ty, $unsigned:ty, $wide:ty;)*) => {$(
         impl Word for $word {
+            type Wide = $wide;
+
             fn wrap(value: Value) -> Self {
                 value as Self
+            }
+
+            #[inline(always)]
+            fn narrow(wide: $wide) -> Self {
+                wide as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> $wide {
+                (self as $unsigned).into()
+            }
+
+            fn unwritten(self) -> $wide {
+                self.widen() | <$wide>::MAX << Self::BITS
             }
         }
     )*};
 }
-words!(u8, u16, u32, i32, i64);
+words! {
+    u8, u8, u16;
+    u16, u16, u32;
+    u32, u32, u64;
+    i32, u32, u64;
+    i64, u64, u128;
+}
 
 /// What code that is not generic over [`Word`] needs to know about one.
 #[derive(Clone, Copy, Debug)]

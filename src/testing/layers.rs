@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 11] = [
-    "source", "machine", "expr", "isa", "timeline", "debugger", "command", "homework", "shell", "tui", "cli",
+const LAYERS: [&str; 12] = [
+    "source", "machine", "expr", "hardware", "isa", "timeline", "debugger", "command", "homework", "shell",
+    "tui", "cli",
 ];
 
 /// Each source file under a folder that is not a test, with its text.

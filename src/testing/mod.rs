@@ -14,7 +14,7 @@ use crate::command::Session;
 use crate::debugger::{Debugger, Launch, Preparation, StateReport, to_json};
 use crate::homework::Toolbox;
 use crate::isa::{self, Form, Isa, LoadError, Request};
-use crate::machine::{Engine, Options, Program, Time};
+use crate::machine::{Engine, HardwareFile, Options, Program, Time};
 use crate::source::Archive;
 use crate::timeline::{Interrupted, Settings, Status, Supervisor, Unattended};
 
@@ -85,6 +85,21 @@ pub fn try_load(isa: Option<&'static Isa>, form: Form, bytes: &[u8]) -> Result<A
         form,
         options: &Options::default(),
         files: &Archive::default(),
+    })
+}
+
+pub fn try_load_with_hardware(
+    isa: &'static Isa,
+    text: &str,
+    hardware: &[u8],
+) -> Result<Arc<Program>, LoadError> {
+    isa::load(Request {
+        path: Path::new("main"),
+        bytes: text.as_bytes().into(),
+        isa: Some(isa),
+        form: Form::Source,
+        options: &Options { hardware: HardwareFile::Beside, ..Options::default() },
+        files: &Archive([(crate::hardware::USUAL_NAME.into(), hardware.into())].into()),
     })
 }
 

@@ -196,6 +196,23 @@ fn damaged_machine_code() {
 }
 
 #[test]
+fn damaged_hardware_files() {
+    for isa in isa::ALL.iter().filter(|isa| isa.machine_code.is_some()) {
+        check(100, |dice| {
+            let text = (isa.random_program)(dice);
+            let file = mutate(crate::hardware::tests::random_hardware(dice, isa, &text).as_bytes(), dice);
+            match super::try_load_with_hardware(isa, &text, &file) {
+                Ok(program) => try_commands(
+                    program,
+                    ["keyboard 1 ab", "seek 300", "back", "list", "info", "why @1"].into_iter(),
+                ),
+                Err(error) => assert_harmless(&error.render()),
+            }
+        });
+    }
+}
+
+#[test]
 fn damaged_commands_and_expressions() {
     for isa in isa::ALL {
         check(25, |dice| {

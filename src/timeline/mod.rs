@@ -151,9 +151,7 @@ impl Timeline {
         self.branch.reach(now);
         let mut advance = Advance { culprit: pause.culprit, stuck: halted, ..Advance::default() };
         match pause.cause {
-            Cause::Blocked(Blocked::NeedsInput) if self.expects_no_input() => {
-                self.give_input(Port::MAIN, InputPiece::End)
-            }
+            Cause::Blocked(Blocked::NeedsInput) if self.expects_no_input() => self.add_input(InputPiece::End),
             Cause::Blocked(blocked) => {
                 self.awaited_keyboard = Port::MAIN;
                 (self.branch.end, self.branch.blocked, advance.stuck) = (now, Some(blocked), true)
@@ -219,7 +217,8 @@ impl Timeline {
 
     /// Makes an action part of the present state. It replaces the future.
     pub fn edit(&mut self, action: Action) -> Result<(), EditError> {
-        let (time, writes) = (self.now(), self.engine.apply(&action)?);
+        let (time, mut writes) = (self.now(), self.engine.apply(&action)?);
+        writes.extend(self.engine.take_interrupt().unwrap_or_default());
         self.branch.edits.keep_first(self.applied);
         self.branch.edits.push(Edit { time, action, writes, before_start: false });
         (self.branch.end, self.branch.blocked, self.branch.cycle) = (time, None, None);
@@ -233,6 +232,11 @@ impl Timeline {
             // Typing cannot fail.
             return drop(self.edit(Action::Type(port, piece)));
         }
+        self.add_input(piece);
+    }
+
+    /// The end of input that was complete from the start has no time, even for a program that polls.
+    fn add_input(&mut self, piece: InputPiece) {
         self.branch.input.push(piece);
         self.branch.blocked.take_if(|blocked| *blocked == Blocked::NeedsInput);
         self.feed_input();
@@ -317,6 +321,9 @@ impl Timeline {
         {
             // It succeeded when it was made, and the state is the same now.
             let _ = self.engine.apply(&edit.action);
+            if !edit.before_start || edit.action == Action::Start {
+                let _ = self.engine.take_interrupt();
+            }
             self.applied += 1;
         }
         self.next_edit = self.branch.edits.get(self.applied).map_or(Time::NEVER, |edit| edit.time);

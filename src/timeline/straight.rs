@@ -34,6 +34,7 @@ impl Straight<'_> {
     fn run_to_end(&mut self, limit: Time, proves_loops: bool) -> ControlFlow<(), Status> {
         let mut proof = proves_loops.then(|| LoopProof::new(self.engine.now()));
         let mut wire = Tripwire::default();
+        self.take_interrupt()?;
         while !self.engine.core().halted {
             let now = self.engine.now();
             if now >= limit {
@@ -65,11 +66,16 @@ impl Straight<'_> {
         self.host.output(&output.since(std::mem::replace(&mut self.shown, output.total_bytes())))
     }
 
+    fn take_interrupt(&mut self) -> ControlFlow<()> {
+        if self.engine.take_interrupt().is_err() { self.ask() } else { ControlFlow::Continue(()) }
+    }
+
     fn ask(&mut self) -> ControlFlow<()> {
         let piece = self.host.input(self.engine)?;
         if self.engine.program().architecture.polls {
             // Typing cannot fail.
             let _ = self.engine.apply(&Action::Type(Port::MAIN, piece));
+            self.take_interrupt()?;
         } else {
             self.engine.core_mut().input.forget_read();
             self.engine.core_mut().input.give(&piece);

@@ -17,7 +17,7 @@ use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
 use super::watcher::{FileWatcher, changed_file};
-use crate::command::{CommandError, Line, Reply, Role, Session, Tone};
+use crate::command::{CommandError, Line, Reply, Role, Session, Tone, describe};
 use crate::machine::Program;
 use crate::shell::history;
 use crate::timeline::{Status, Supervisor};
@@ -268,5 +268,5 @@ fn load_warnings(program: &Program) -> Vec<Line> {
             warning.summary()
         ))
     };
-    program.warnings.iter().take(50).map(line).collect()
+    describe::hardware(program).into_iter().chain(program.warnings.iter().take(50).map(line)).collect()
 }

@@ -1,6 +1,6 @@
 //! The cases in `tests/conformance`, whose README says what they are and where their values come from.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
@@ -28,6 +28,22 @@ fn items(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
+/// The word at each address of an LC-3 object file, in either format.
+fn object_cells(bytes: &[u8]) -> BTreeMap<u32, u16> {
+    let Some(mut records) = bytes.strip_prefix(b"\x1c\x30\x15\xc0\x01\x01\x01") else {
+        let mut words = bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes);
+        return (words.next().unwrap().into()..).zip(words).collect();
+    };
+    let (mut cells, mut address) = (BTreeMap::new(), 0);
+    while let [low, high, is_origin, a, b, c, d, rest @ ..] = records {
+        let word = u16::from_le_bytes([*low, *high]);
+        cells.extend((*is_origin == 0).then_some((address, word)));
+        address = if *is_origin == 0 { address + 1 } else { word.into() };
+        records = &rest[u32::from_le_bytes([*a, *b, *c, *d]) as usize..];
+    }
+    cells
+}
+
 struct Trial {
     case: Value,
     file: String,
@@ -46,6 +62,10 @@ impl Trial {
             .into_iter()
             .flatten()
             .for_each(|(name, content)| sandbox.write(name, text(content)));
+        for (name, digits) in case["bytes"].as_object().into_iter().flatten() {
+            let byte = |pair: &[u8]| u8::from_str_radix(std::str::from_utf8(pair).unwrap(), 16).unwrap();
+            sandbox.write(name, text(digits).as_bytes().chunks(2).map(byte).collect::<Vec<u8>>());
+        }
         Self { case, file, sandbox }
     }
 
@@ -146,15 +166,18 @@ impl Trial {
                 self.case["name"]
             );
             let bytes = self.sandbox.read(&code);
-            let words: Vec<u32> = match code_extension {
+            let words: Value = match code_extension {
                 "qbin" => bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect(),
+                "obj" => {
+                    json!(object_cells(&bytes).into_iter().filter(|(_, word)| *word != 0).collect::<Vec<_>>())
+                }
                 _ => String::from_utf8(bytes)
                     .unwrap()
                     .split_whitespace()
                     .map(|word| u32::from_str_radix(word, 16).unwrap())
                     .collect(),
             };
-            assert_eq!(json!(words), self.case["code"], "{} from {source}", self.case["name"]);
+            assert_eq!(words, self.case["code"], "{} from {source}", self.case["name"]);
             self.sandbox.write(&again, self.sandbox.run_args(&["disassemble", &code]).out);
         }
     }
@@ -248,4 +271,4 @@ macro_rules! files {
         }
     )*};
 }
-files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", debugger: "debugger", questions: "questions", lint: "lint", faults: "faults");
+files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", debugger: "debugger", questions: "questions", lint: "lint", faults: "faults", hardware: "hardware");

@@ -6,6 +6,7 @@ mod command_line;
 mod commands;
 mod conformance;
 mod grading;
+mod hardware;
 mod limits;
 mod mistakes;
 #[cfg(unix)]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::model::Model;
 use super::travel::random_edit;
 use crate::command::Session;
+use crate::hardware::tests::random_machine;
 use crate::homework::recording;
 use crate::isa::{self, Isa};
 use crate::testing::{self, CRAMPED, Dice, check};
@@ -29,6 +30,9 @@ fn act(dice: &mut Dice, session: &mut Session, world: &mut World) -> String {
     let (program, name) = (Arc::clone(session.debugger.program()), dice.one_of("a b"));
     let command = match dice.below(14) {
         0..=4 => format!("seek {}", dice.below(200)),
+        5 if program.architecture.polls => {
+            format!("keyboard {} {}", dice.below(3), dice.one_of("a é12 --end"))
+        }
         5 | 6 => format!("input {}", dice.one_of("12 é -5 xyz 3 --end")),
         7 | 8 => random_edit(dice, session),
         9 | 10 => format!("mark {name}"),
@@ -41,6 +45,7 @@ fn act(dice: &mut Dice, session: &mut Session, world: &mut World) -> String {
     let model = &mut world.present;
     match command.split_once(' ').unwrap_or((&command, "")) {
         ("restart", _) => *model = Model::default(),
+        ("input", _) if program.architecture.polls => model.copy_edit(session),
         ("input", "--end") => model.input.push(InputPiece::End),
         ("input", text) => model.input.push(InputPiece::Text(format!("{text}\n"))),
         ("mark", _) => drop(world.marks.insert(name, model.clone())),
@@ -53,14 +58,14 @@ fn act(dice: &mut Dice, session: &mut Session, world: &mut World) -> String {
         ("seek", time) => {
             model.now = time.parse::<usize>().unwrap().min(model.run(&program).moments.len() - 1)
         }
-        _ => model.edit(session.debugger.timeline().branch().edits.last().unwrap().action.clone()),
+        _ => model.copy_edit(session),
     }
     command
 }
 
 fn wander(dice: &mut Dice, isa: &'static Isa) {
-    let text = (isa.random_program)(dice);
-    let mut session = testing::session(testing::load(isa, &text), None, ATTENDED);
+    let (text, program) = random_machine(dice, isa);
+    let mut session = testing::session(program, None, ATTENDED);
     let (mut world, mut undone, mut log) = (World::default(), Vec::new(), Vec::new());
     for _ in 0..40 {
         let (before, depth) = (world.clone(), session.debugger.undo_depth());
@@ -74,7 +79,9 @@ fn wander(dice: &mut Dice, isa: &'static Isa) {
                 "save".to_owned()
             }
             1 => {
-                let program = testing::load(isa, &text);
+                let program =
+                    isa::reload(session.debugger.program(), &session.debugger.program().recipe.files)
+                        .unwrap();
                 session.debugger.transaction("reload", |debugger| debugger.reload(program)).unwrap();
                 world = World::default();
                 "reload".to_owned()
@@ -97,6 +104,6 @@ fn wander(dice: &mut Dice, isa: &'static Isa) {
 #[test]
 fn input_marks_restarts_reloads_and_saves_give_the_state_of_a_naive_model() {
     for isa in isa::ALL {
-        check(20, |dice| wander(dice, isa));
+        check(30, |dice| wander(dice, isa));
     }
 }

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use crate::command::Session;
 use crate::debugger::Trigger;
 use crate::expr::Datum;
 use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Write};
@@ -54,6 +55,7 @@ impl Model {
     pub fn run(&self, program: &Arc<Program>) -> Run {
         let mut engine = program.boot();
         self.input.iter().for_each(|piece| engine.core_mut().input.give(piece));
+        engine.take_interrupt().unwrap();
         let (mut moments, mut asked) = (Vec::new(), false);
         let (mut last_values, mut read_cells): (Option<Vec<Option<Datum>>>, Vec<Place>) = (None, Vec::new());
         loop {
@@ -62,7 +64,7 @@ impl Model {
                 .edits
                 .iter()
                 .filter(|(at, _)| *at == time)
-                .map(|(_, action)| engine.apply(action).unwrap())
+                .map(|(_, action)| [engine.apply(action).unwrap(), engine.take_interrupt().unwrap()].concat())
                 .collect();
             let mut is_stop = asked || self.triggers.iter().any(|trigger| trigger.fires_at(&*engine));
             if engine.at_boundary() {
@@ -100,7 +102,9 @@ impl Model {
         }
     }
 
-    pub fn edit(&mut self, action: Action) {
+    /// Takes over the edit that a session has just made.
+    pub fn copy_edit(&mut self, session: &Session) {
+        let action = session.debugger.timeline().branch().edits.last().unwrap().action.clone();
         self.edits.retain(|(time, _)| *time <= self.now);
         self.edits.push((self.now, action));
     }

@@ -91,7 +91,7 @@ fn why_and_history_agree_with_a_full_trace() {
                 if session.debugger.engine().at_boundary()
                     && session.execute(&random_edit(dice, &session), &mut Unattended).is_ok()
                 {
-                    model.edit(session.debugger.timeline().branch().edits.last().unwrap().action.clone());
+                    model.copy_edit(&session);
                 }
             }
             let run = model.run(&program);

@@ -1,5 +1,6 @@
 use super::model::{INPUT, Model, Run};
 use crate::command::Session;
+use crate::hardware::tests::random_machine;
 use crate::isa;
 use crate::testing::{self, CRAMPED, Dice, check, random_place};
 use crate::timeline::Unattended;
@@ -32,6 +33,7 @@ pub fn random_edit(dice: &mut Dice, session: &Session) -> String {
     let program = session.debugger.program();
     let operation = dice.pick(program.listing.operations());
     match dice.below(8) {
+        2 | 3 if program.architecture.polls => format!("keyboard 1 {}", dice.one_of("a xyz")),
         0 => format!("goto *{}", operation.address.0),
         1 => format!("execute {}", program.text_of(&operation)),
         _ => format!("{} = {}", random_place(dice, program), dice.below(3)),
@@ -54,9 +56,9 @@ pub fn random_stop(dice: &mut Dice, session: &Session) -> String {
 }
 
 fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
-    let text = (isa.random_program)(dice);
-    let program = testing::load(isa, &text);
+    let (text, program) = random_machine(dice, isa);
     let mut session = testing::session(program.clone(), Some(INPUT), CRAMPED);
+
     let (mut model, mut undone, mut redone, mut log) =
         (Model::fed(), Vec::new(), Vec::<Model>::new(), Vec::new());
     let mut run = model.run(&program);
@@ -92,9 +94,7 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
         };
         let succeeded = session.execute(&command, &mut Unattended).is_ok();
         match choice {
-            13 | 14 if succeeded => {
-                model.edit(session.debugger.timeline().branch().edits.last().unwrap().action.clone())
-            }
+            13 | 14 if succeeded => model.copy_edit(&session),
             15 | 16 if succeeded => {
                 model.triggers.push(session.debugger.setup().stops.iter().last().unwrap().trigger.clone())
             }

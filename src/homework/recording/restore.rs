@@ -9,8 +9,8 @@ use crate::expr::{Dialect, Expr};
 use crate::isa::{self, Flag, Form, Request};
 use crate::machine::persistent::Log;
 use crate::machine::{
-    Action, Address, Architecture, Blocked, Engine, MAX_CELLS, Options, Place, Port, Program, Register,
-    Rules, Time, Write,
+    Action, Address, Architecture, Blocked, Engine, HardwareFile, MAX_CELLS, Options, Place, Port, Program,
+    Register, Rules, Time, Write,
 };
 
 use crate::source::{Archive, Files, MAX_SOURCE_BYTES};
@@ -90,6 +90,10 @@ fn program(recording: &v2::Recording) -> Result<Arc<Program>, Damage> {
     }
     let options = Options {
         include_folders: stored.include_folders.iter().map(PathBuf::from).collect(),
+        hardware: stored
+            .hardware
+            .as_ref()
+            .map_or(HardwareFile::None, |path| HardwareFile::Named(path.into())),
         extra_files: stored.extra_files.iter().map(PathBuf::from).collect(),
         for_hardware: false,
         flags: stored.flags.clone(),

@@ -35,6 +35,7 @@ pub fn store(debugger: &Debugger) -> v2::Recording {
         options: v2::Options {
             rules: if recipe.options.rules == Rules::First { 1 } else { 2 },
             include_folders: recipe.options.include_folders.iter().map(path).collect(),
+            hardware: program.hardware.as_ref().map(|(file, _)| path(file)),
             extra_files: recipe.options.extra_files.iter().map(path).collect(),
             flags: recipe.options.flags.clone(),
         },
@@ -143,6 +144,8 @@ fn edit(edit: &Edit, architecture: &Architecture) -> v2::Edit {
             Action::Jump(address) => v2::Action::Goto(address.0),
             Action::Execute(text) => v2::Action::Execute(text.clone()),
             Action::Call(address) => v2::Action::Call(address.0),
+            // Only a launch makes this one, and it is made again on opening. Typing nothing has the same effect.
+            Action::Start => v2::Action::Type(0, Some(String::new())),
             Action::Type(port, piece) => v2::Action::Type(port.index() as u8, typed(piece)),
         },
         writes: edit

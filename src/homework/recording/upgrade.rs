@@ -29,7 +29,13 @@ fn options(old: v1::Options) -> v2::Options {
         ("warn-return-off", old.warn_return_off.then(Vec::new)),
     ];
     let flags = flags.into_iter().filter_map(|(name, values)| Some((name.to_owned(), values?))).collect();
-    v2::Options { rules: 1, include_folders: old.include_folders, extra_files: Vec::new(), flags }
+    v2::Options {
+        rules: 1,
+        include_folders: old.include_folders,
+        hardware: None,
+        extra_files: Vec::new(),
+        flags,
+    }
 }
 
 fn timelines(old: Vec<v1::Timeline>) -> Vec<v2::Timeline> {

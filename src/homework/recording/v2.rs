@@ -34,6 +34,7 @@ pub struct Options {
     /// The version of the format in which the program was first saved. It decides how its files are read.
     pub rules: u32,
     pub include_folders: Vec<String>,
+    pub hardware: Option<String>,
     pub extra_files: Vec<String>,
     /// The machine's own flags, with their values.
     pub flags: BTreeMap<String, Vec<String>>,

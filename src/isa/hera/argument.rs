@@ -125,6 +125,9 @@ impl<'a> Reader<'a> {
     pub fn check(&self, statement: &Statement, assembly: &mut Assembly) -> Option<Vec<Argument<'a>>> {
         let arguments: Vec<_> =
             statement.arguments.iter().map(|bytes| self.classify(bytes, assembly)).collect();
+        if statement.form.is_some() {
+            return Some(arguments);
+        }
         let two_in_one = |argument: &Argument<'a>| {
             let after_register = argument
                 .text

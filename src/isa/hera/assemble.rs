@@ -2,7 +2,7 @@
 
 use super::argument::{Argument, Class, Reader};
 use super::debug_print::DebugPrint;
-use super::encoding::{Decoded, decode, pair_up};
+use super::encoding::{Decoded, decode, disassemble, pair_up};
 use super::expand::expand;
 use super::expanded::Expanded;
 use super::library::{self, Convention, HEAP_END, HEAP_POINTER, ROUTINES};
@@ -41,6 +41,10 @@ pub fn assemble(assembly: &mut Assembly) -> Hera {
     }
     let origin = assembly.snippet_at.unwrap_or_default();
     let reader = Reader::new(&expanded, &statements);
+    // A program that is nothing but words, as `preprocess --obfuscate` writes, means them as they are.
+    let is_obfuscated = statements.len() > 1
+        && statements.iter().all(|each| each.row.op == Op::Opcode || each.row.op.is_declaration());
+    let doubts_opcodes = !assembly.has_hardware && !is_obfuscated;
     let mut assembler = Assembler {
         assembly,
         reader,
@@ -49,6 +53,7 @@ pub fn assemble(assembly: &mut Assembly) -> Hera {
         next: origin,
         data: Vec::new(),
         debugging: Vec::new(),
+        doubts_opcodes,
     };
     for placed in assembler.lay_out(&statements, &expanded) {
         assembler.emit(&placed);
@@ -80,6 +85,7 @@ struct Assembler<'a, 'b> {
     data: Vec<Value>,
     /// Where each debugging operation stands. One that takes no address has that of the next instruction.
     debugging: Vec<Address>,
+    doubts_opcodes: bool,
 }
 
 fn goes_to_label(statement: &Statement, arguments: &[Argument]) -> bool {
@@ -217,6 +223,17 @@ impl<'a> Assembler<'a, '_> {
 
     fn emit(&mut self, placed: &Placed) {
         let Placed { statement, arguments, position } = placed;
+        if let Some(form) = &statement.form {
+            let word =
+                self.assembly.encode_declared(form, statement.span, arguments, |assembly, argument| {
+                    self.reader
+                        .evaluate(argument, assembly)
+                        .map(|number| number.value)
+                        .map_err(|error| assembly.report(error))
+                        .ok()
+                });
+            return self.push(decode(word as u16), None);
+        }
         let row = statement.row;
         let operands =
             row.operands.iter().zip(arguments).map(|(&kind, argument)| self.operand(placed, kind, argument));
@@ -230,6 +247,9 @@ impl<'a> Assembler<'a, '_> {
             self.machine.prints.push(DebugPrint { row, text, numbers });
         } else {
             self.warn_of_habits(row.op, arguments);
+            if row.op == Op::Opcode && self.doubts_opcodes {
+                self.warn_of_real_instruction(numbers[0] as u16, statement.span);
+            }
             let expansion = expand(row.op, &numbers, goes_to_label(statement, arguments));
             expansion.words.into_iter().for_each(|word| self.push(decode(word), expansion.scratch));
         }
@@ -264,6 +284,14 @@ impl<'a> Assembler<'a, '_> {
             return None;
         }
         Some(offset)
+    }
+
+    fn warn_of_real_instruction(&mut self, word: u16, span: Span) {
+        if decode(word).op != Op::Opcode {
+            let message = format!("this word is the instruction `{}`, and runs as that", disassemble(word));
+            let help = "if your own hardware gives it another meaning, declare that in a hardware.toml";
+            self.assembly.report(Diagnostic::warning("real-opcode", span, message).hint(help));
+        }
     }
 
     /// A number counts debugging operations in a run, but machine code has none.

@@ -87,6 +87,10 @@ fn data_statements(program: &Program) -> Vec<String> {
 }
 
 fn disassemble(program: &Program) -> String {
-    let code = program.image.machine_code.iter().map(|&word| encoding::disassemble(word as u16));
+    let code = program
+        .image
+        .machine_code
+        .iter()
+        .map(|&word| program.declared_text(word).unwrap_or_else(|| encoding::disassemble(word as u16)));
     data_statements(program).into_iter().chain(code).map(|line| line + "\n").collect()
 }

@@ -198,6 +198,16 @@ impl Machine for Hera {
         Ok(())
     }
 
+    #[inline(always)]
+    fn word_of(&self, &Decoded { op, word, .. }: &Decoded) -> Option<u32> {
+        (!matches!(op, Op::Native | Op::DebugPrint)).then_some(word.into())
+    }
+
+    #[inline(always)]
+    fn ends_interrupt<O: Observer>(&self, instruction: &Decoded, _: &Cpu<O>) -> bool {
+        instruction.op == Op::Rti
+    }
+
     fn decode(&self, words: &[u32]) -> Option<Decoded> {
         Some(encoding::decode(*words.first()? as u16))
     }
@@ -368,7 +378,10 @@ fn skip<O: Observer>(cpu: &mut Cpu<O>, offset: u16, condition: impl Fn(&mut Cpu<
 #[cold]
 fn invalid(&Decoded { op, word, .. }: &Decoded) -> Box<Blocked> {
     FaultKind::InvalidInstruction.because(match op {
-        Op::Swi | Op::Rti => format!("{} needs interrupts, which only HERA hardware has", op.name()),
+        Op::Swi | Op::Rti => format!(
+            "{} does nothing by itself; it needs an interrupt that a hardware file declares",
+            op.name()
+        ),
         _ => format!("the word {word:#06x} is not a HERA instruction"),
     })
 }

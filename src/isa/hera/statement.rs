@@ -7,7 +7,8 @@ use pest::iterators::Pair;
 
 use super::expanded::Expanded;
 use super::grammar::{Grammar, Rule};
-use super::table::{self, Row};
+use super::table::{self, Op, Row};
+use crate::hardware::Form;
 use crate::isa::Assembly;
 use crate::source::wording::quoted;
 use crate::source::{Diagnostic, Span};
@@ -37,6 +38,8 @@ const CPP_WORDS: &str = "cout cerr cin printf std using int char bool void auto 
 /// One `NAME(a, b)` whose name is known.
 pub struct Statement {
     pub row: &'static Row,
+    /// If a hardware file declares it, its form. The row is then that of `OPCODE`.
+    pub form: Option<Box<Form>>,
     pub span: Span,
     /// Where the arguments stand in the preprocessed text.
     pub arguments: Vec<Range<usize>>,
@@ -104,7 +107,8 @@ fn call(pair: Pair<Rule>, offset: usize, expanded: &Expanded, assembly: &mut Ass
     if matches!(&arguments[..], [only] if only.is_empty()) {
         arguments = Vec::new();
     }
-    let Some(row) = table::find(name.as_str()) else {
+    let form = assembly.form(name.as_str()).map(Box::new);
+    let Some(row) = (if form.is_some() { Op::Opcode.row() } else { table::find(name.as_str()) }) else {
         let span = expanded.span(trimmed(&name));
         assembly.report(match name.as_str() {
             "__eval" => Diagnostic::error(
@@ -127,9 +131,9 @@ fn call(pair: Pair<Rule>, offset: usize, expanded: &Expanded, assembly: &mut Ass
                 .hint(help),
         );
         // A name that it defines still counts, or every use would be an error too.
-        return row.defines_name().then_some(Statement { row, span, arguments });
+        return row.defines_name().then_some(Statement { row, form, span, arguments });
     }
-    Some(Statement { row, span, arguments })
+    Some(Statement { row, form, span, arguments })
 }
 
 fn stray(text: &str, first_word: &str, span: Span, after_semicolon: bool, assembly: &Assembly) -> Diagnostic {

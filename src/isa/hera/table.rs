@@ -151,8 +151,8 @@ operations! {
     BnvR = 0x0f00, "BNVR", [Relative], "Jumps by n if v is off.";
     Call = 0x2000, "CALL", [A, Target], "Calls the function at b. Leaves the return address in b (R13 for a label) and swaps FP with a.";
     Return = 0x2100, "RETURN", [A, B], "Returns to the address in b. Leaves the next address in b and swaps FP with a.";
-    Swi = 0x2200, "SWI", [Nibble], "Raises a software interrupt. It assembles, and faults if it is reached.";
-    Rti = 0x2300, "RTI", [], "Returns from an interrupt. It assembles, and faults if it is reached.";
+    Swi = 0x2200, "SWI", [Nibble], "Raises a software interrupt. It faults unless a hardware file says what it does.";
+    Rti = 0x2300, "RTI", [], "Returns from an interrupt that a hardware file declares, and restores what that saved.";
 
     Set, "SET", [D, Word], "Sets d to a number or a label's address. Becomes SETLO and SETHI.";
     Move, "MOVE", [D, A], "Copies a into d. Becomes OR(d, a, R0).";
@@ -167,7 +167,7 @@ operations! {
     CcbOff, "CCBOFF", [], "Turns the carry and carry-block off. Becomes FOFF(24).";
     Halt, "HALT", [], "Ends the program. Becomes BRR(0).";
     Nop, "NOP", [], "Does nothing. Becomes BRR(1).";
-    Opcode, "OPCODE", [Word], "Is the word n of machine code. One that is no instruction faults if it is reached.";
+    Opcode, "OPCODE", [Word], "Is the word n of machine code. One that is no instruction faults, unless a hardware file declares it.";
 
     Label, "LABEL", [Name], "Names the next instruction.";
     DLabel, "DLABEL", [Name], "Names the next data cell.";

@@ -4,6 +4,7 @@ use super::machine::{CANONICAL_NAN, Quinix};
 use super::table::{Op, Operand};
 use super::{IP, MEMORY_SIZE, ORIGIN, REGISTERS, STACK_POINTER, devices, entry};
 use crate::isa::Assembly;
+use crate::isa::declared::DeclaredUse;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
 use crate::machine::{
@@ -72,6 +73,7 @@ impl Accepts<Rule> for Operand {
 struct Words {
     words: Vec<u32>,
     references: Vec<(usize, Span)>,
+    declared: Vec<(usize, DeclaredUse)>,
 }
 
 impl Words {
@@ -84,6 +86,9 @@ impl Words {
         for (index, span) in self.references {
             let name = assembly.sources.text(span).to_owned();
             self.words[index] = assembly.resolve(&name, span, "@NAME:").unwrap_or(0) as u32;
+        }
+        for (index, declared) in self.declared {
+            self.words[index] = assembly.encode_use(&declared);
         }
         self.words
     }
@@ -172,6 +177,12 @@ impl Assembler {
         }
         let Some((name, operands)) = rest.split_first() else { return };
         let span = whole_span(name, operands);
+        if let Some(declared) = assembly.declared_use(name, operands) {
+            assembly.add_operation(self.next_address(), 1, span);
+            assembly.shown_registers.extend(operands.iter().filter_map(register_number).map(Register));
+            self.code.declared.push((self.code.words.len(), declared));
+            return self.code.words.push(0);
+        }
         let Some(row) = Op::find(name.text) else {
             let label = |mended: String| {
                 Diagnostic::error("syntax", name.span, "a label has both `@` and `:`")

@@ -93,7 +93,9 @@ fn disassemble(program: &Program) -> String {
     }
     let mut rest = &code[..];
     while let Some(&word) = rest.first() {
-        let (text, size) = table::disassemble(rest).unwrap_or_else(|| (table::raw_word(word), 1));
+        let declared = program.declared_text(word).map(|text| (text, 1));
+        let (text, size) =
+            declared.or_else(|| table::disassemble(rest)).unwrap_or_else(|| (table::raw_word(word), 1));
         lines.push(text);
         rest = &rest[size..];
     }

@@ -13,7 +13,7 @@ const FAULT_REASON: Address = Address(0x43);
 const HIGHEST: Address = Address(0x44);
 pub const FIRST_VALUES: [(Address, u32); 3] = [(ENABLED, 1), (TABLE_POINTER, 0x45), (HIGHEST, 3)];
 
-const RETURN: u32 = 0;
+pub const RETURN: u32 = 0;
 const FAULT: u32 = 1;
 pub const TIMER: u32 = 2;
 const BREAK: u32 = 3;

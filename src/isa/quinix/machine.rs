@@ -65,6 +65,17 @@ impl Machine for Quinix {
         Ok(())
     }
 
+    #[inline(always)]
+    fn word_of(&self, &words: &u64) -> Option<u32> {
+        Some(words as u32)
+    }
+
+    #[inline(always)]
+    fn ends_interrupt<O: Observer>(&self, &words: &u64, cpu: &Cpu<O>) -> bool {
+        Op::with_code(words as u32 >> 24) == Some(Op::Int)
+            && cpu.peek(Register((words >> 8) as u8)) == interrupts::RETURN
+    }
+
     fn decode(&self, words: &[u32]) -> Option<u64> {
         Some(u64::from(*words.first()?) | u64::from(words.get(1).copied().unwrap_or(0)) << 32)
     }

@@ -4,6 +4,7 @@ use super::MEMORY_SIZE;
 use super::machine::Sdx;
 use super::table::{Op, Operand};
 use crate::isa::Assembly;
+use crate::isa::declared::DeclaredUse;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
 use crate::machine::{Address, Assembles, EditError, Image, Program, Segment, Snippet, SymbolKind};
@@ -59,6 +60,7 @@ struct Assembler {
     data: Option<u32>,
     /// The words whose second field is a label, with its name's place.
     references: Vec<(usize, Span)>,
+    declared: Vec<(usize, DeclaredUse)>,
 }
 
 /// Leaves the code in the image.
@@ -67,7 +69,11 @@ pub fn assemble(assembly: &mut Assembly) {
     assembly.each_line(|assembly, text, span| {
         assembler.line(&assembly.tokens::<Grammar, _>(Rule::line, text, span), assembly)
     });
-    let Assembler { mut code, data, references } = assembler;
+    let Assembler { mut code, data, references, declared } = assembler;
+    for (index, declared) in declared {
+        let word = assembly.encode_use(&declared);
+        code.get_mut(index).into_iter().for_each(|slot| *slot = word);
+    }
     for (index, span) in references {
         let name = assembly.sources.text(span).to_owned();
         let address = assembly
@@ -133,6 +139,10 @@ impl Assembler {
     }
 
     fn instruction(&mut self, name: &Token, operands: &[Token], span: Span, assembly: &mut Assembly) {
+        if let Some(declared) = assembly.declared_use(name, operands) {
+            self.declared.push((self.code.len(), declared));
+            return self.push(0, span, assembly);
+        }
         let Some(row) = Op::find(name.text) else {
             return assembly.report(assembly.unknown_operation(name.text, name.span, ADVICE));
         };
@@ -156,6 +166,10 @@ impl Assembler {
                 };
             }
         }
+        self.push(word, span, assembly);
+    }
+
+    fn push(&mut self, word: u32, span: Span, assembly: &mut Assembly) {
         if self.next_address() == MEMORY_SIZE {
             return assembly.too_large(span, LIMIT);
         }

@@ -19,9 +19,7 @@ pub const FORMAT: MachineCode = MachineCode {
     load,
     files,
     data_statements,
-    disassemble: |program| {
-        program.image.machine_code.iter().map(|&word| table::disassemble(word) + "\n").collect()
-    },
+    disassemble,
     raw_word: table::raw_word,
 };
 
@@ -36,6 +34,11 @@ fn load(bytes: &[u8], assembly: &mut Assembly) -> Arc<dyn Backend> {
 fn files(program: &Program) -> Vec<CodeFile> {
     let bytes = hex_words::write(program.image.machine_code.iter().copied(), DIGITS).into();
     vec![CodeFile { section: Section::Code, extension: EXTENSION, bytes }]
+}
+
+fn disassemble(program: &Program) -> String {
+    let line = |&word: &u32| program.declared_text(word).unwrap_or_else(|| table::disassemble(word)) + "\n";
+    program.image.machine_code.iter().map(line).collect()
 }
 
 fn data_statements(program: &Program) -> Vec<String> {

@@ -67,6 +67,11 @@ impl Machine for Sdx {
         Err(EditError::NoCalls("SDX"))
     }
 
+    #[inline(always)]
+    fn word_of(&self, &word: &u32) -> Option<u32> {
+        Some(word)
+    }
+
     fn decode(&self, words: &[u32]) -> Option<u32> {
         words.first().copied()
     }
