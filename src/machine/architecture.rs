@@ -22,6 +22,8 @@ pub struct Architecture {
     pub flags: &'static [FlagInfo],
     pub pc_names: &'static [&'static str],
     pub zero_register: Option<Register>,
+    /// Those that hold leftovers on the real machine, so that a program must not count on their first values.
+    pub unset_registers: &'static [Register],
     pub stack_pointer: Option<Register>,
     pub frame_pointer: Option<Register>,
     pub stack_growth: StackGrowth,
@@ -57,6 +59,24 @@ pub enum StackGrowth {
     DownFromFree,
     /// At the top itself.
     DownFromTop,
+}
+
+impl StackGrowth {
+    /// The cell that was pushed last.
+    #[inline(always)]
+    pub fn top(self, pointer: Value) -> Value {
+        match self {
+            Self::Up => pointer.wrapping_sub(1),
+            Self::DownFromFree => pointer.wrapping_add(1),
+            Self::DownFromTop => pointer,
+        }
+    }
+
+    /// How many cells further in the stack's direction one address lies than another.
+    #[inline(always)]
+    pub fn above(self, address: Value, other: Value) -> Value {
+        if self == Self::Up { address.wrapping_sub(other) } else { other.wrapping_sub(address) }
+    }
 }
 
 /// How text lies in memory, a character a cell.
@@ -140,6 +160,7 @@ impl Architecture {
             flags: &[],
             pc_names: &["pc"],
             zero_register: None,
+            unset_registers: &[],
             stack_pointer: None,
             frame_pointer: None,
             stack_growth: StackGrowth::DownFromTop,

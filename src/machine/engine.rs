@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::state::Core;
 use super::{
-    Address, Blocked, Check, EditError, InputPiece, Journal, Likeness, Place, Port, Program, Snapshot, Time,
-    Tripwire, Value, Write,
+    Address, Blocked, BugFinder, EditError, InputPiece, Journal, Likeness, Place, Port, Program, Snapshot,
+    Time, Tripwire, Value, Write,
 };
 
 /// The observer for a slice.
@@ -14,6 +14,7 @@ pub enum Probe<'a> {
     Tripwire(&'a mut Tripwire),
     /// Adds to what the journal holds.
     Journal(&'a mut Journal),
+    Checks(&'a mut BugFinder),
 }
 
 /// How a slice ended.
@@ -80,6 +81,9 @@ pub trait Engine {
     /// What the next instruction will print before it takes its input.
     fn prompt(&self) -> &'static str;
 
+    /// For a run from the start.
+    fn bug_finder(&self) -> BugFinder;
+
     fn run(&mut self, until: Time, probe: Probe) -> Pause;
     /// Returns what the action wrote. On an error nothing has changed.
     fn apply(&mut self, action: &Action) -> Result<Vec<Write>, EditError>;
@@ -98,5 +102,4 @@ pub trait Backend: Send + Sync {
     fn boot(self: Arc<Self>, program: Arc<Program>) -> Box<dyn Engine>;
     fn assemble(&self, text: &str, program: &Program, here: Address) -> Result<Vec<Instruction>, EditError>;
     fn disassemble(&self, words: &[u32]) -> Option<Instruction>;
-    fn own_check(&self) -> Option<Box<dyn Check + '_>>;
 }

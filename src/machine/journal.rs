@@ -125,16 +125,3 @@ impl Observer for Journal {
         }
     }
 }
-
-/// One of the bug finder's checks. It is shown every step of a run, in order.
-pub trait Check {
-    /// Calls `report` with a finding's code and a way to word it. Most reports repeat an earlier
-    /// one and are never worded.
-    fn inspect(&mut self, step: Step, program: &super::Program, report: &mut RaiseFinding);
-
-    /// The user wrote this place.
-    fn edited(&mut self, _write: Write) {}
-}
-
-/// Takes a finding's code, and a way to word it.
-pub type RaiseFinding<'a> = dyn FnMut(&'static str, &dyn Fn() -> String) + 'a;

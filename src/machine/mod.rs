@@ -2,6 +2,7 @@
 
 mod architecture;
 mod calls;
+mod checks;
 
 mod cpu;
 mod engine;
@@ -34,13 +35,14 @@ pub use architecture::{
     Architecture, CodeStore, FlagInfo, Notation, OperationDoc, RegisterInfo, StackGrowth, StringLayout,
 };
 pub use calls::Frame;
+pub use checks::{BugFinder, Check, Inspection};
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
 pub use extension::{Bus, Effect, Extension, Patterns, Poll};
 pub use fault::{Blocked, EditError, Fault, FaultKind, Finding};
 pub use flow::{Afterwards, Flow, Outcome};
 pub use input::{Input, InputPiece, Port};
-pub use journal::{Check, Event, Journal, RaiseFinding, Step, Write};
+pub use journal::{Event, Journal, Write};
 pub use listing::{Listing, Operation};
 pub use memory::{MAX_CELLS, Memory};
 pub use observer::{Observer, Purpose};
@@ -66,6 +68,8 @@ pub trait Machine: Sized + Send + Sync + 'static {
     type Word: Word;
     type Instruction: Copy;
     type Devices: Devices;
+    /// The bug finder's checks that only make sense on this machine.
+    type Check: Check + Default;
 
     /// A register that always reads as 0.
     const ZERO_REGISTER: Option<Register> = None;
@@ -124,9 +128,8 @@ pub trait Machine: Sized + Send + Sync + 'static {
 
     fn describe(&self, instruction: Self::Instruction) -> Instruction;
 
-    /// The bug finder's checks that only make sense on this machine.
-    fn check(&self) -> Option<Box<dyn Check + '_>> {
-        None
+    fn check(&self) -> Self::Check {
+        Self::Check::default()
     }
 }
 

@@ -9,9 +9,9 @@ use super::state::{Core, State};
 
 use super::tripwire::TripwireObserver;
 use super::{
-    Action, Address, Afterwards, Assembles, Backend, Blocked, Cause, Check, Cpu, Devices, EditError, Engine,
-    Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Outcome, Place, Probe, Program,
-    Rules, Snapshot, Time, Tripwire, Value, Word, Write,
+    Action, Address, Afterwards, Assembles, Backend, Blocked, BugFinder, Cause, Cpu, Devices, EditError,
+    Engine, Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Outcome, Place, Probe,
+    Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 impl<M: Assembles> Backend for M {
@@ -32,10 +32,6 @@ impl<M: Assembles> Backend for M {
 
     fn disassemble(&self, words: &[u32]) -> Option<Instruction> {
         Some(self.describe(self.decode(words)?))
-    }
-
-    fn own_check(&self) -> Option<Box<dyn Check + '_>> {
-        self.check()
     }
 }
 
@@ -285,6 +281,10 @@ impl<M: Assembles> Engine for Running<M> {
             .map_or("", |next| self.machine.prompt(next.borrow()))
     }
 
+    fn bug_finder(&self) -> BugFinder {
+        BugFinder::new(&self.program, self.machine.check())
+    }
+
     fn run(&mut self, until: Time, probe: Probe) -> Pause {
         match probe {
             _ if self.state.core.halted || until <= self.state.core.now => {
@@ -294,6 +294,10 @@ impl<M: Assembles> Engine for Running<M> {
             Probe::Tripwire(wire) if wire.watches_effects() => self.run_guarded(until, wire),
             Probe::Tripwire(wire) if wire.has_addresses() => self.run_plain(until, &mut wire.addresses()),
             Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),
+            Probe::Checks(finder) => match finder.observer::<M::Check>(self.state.core.now) {
+                Some(mut observer) => self.run_plain(until, &mut observer),
+                None => self.run_plain(until, &mut ()),
+            },
             Probe::Journal(journal) => {
                 if journal.is_empty() {
                     journal.start = self.state.core.now;

@@ -1,13 +1,14 @@
 //! Shows that a long command is alive, and lets Ctrl-C interrupt it.
 
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 
-use crate::command::describe;
-use crate::machine::{Engine, Time};
+use crate::command::{Line, Reply, describe};
+use crate::machine::{Engine, Finding, Program, Time};
 use crate::timeline::{Interrupted, Supervisor};
 
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -19,11 +20,17 @@ pub struct Progress {
     next_update: Instant,
     /// It draws nothing unless standard error is a terminal.
     spinner: Option<ProgressBar>,
+    early_findings: Vec<Line>,
 }
 
 impl Progress {
     pub fn new() -> Self {
-        Self { interrupted: Arc::default(), next_update: Instant::now(), spinner: None }
+        Self {
+            interrupted: Arc::default(),
+            next_update: Instant::now(),
+            spinner: None,
+            early_findings: Vec::new(),
+        }
     }
 
     /// Takes over Ctrl-C for the rest of the process.
@@ -43,6 +50,7 @@ impl Progress {
     pub fn supervise<T>(&mut self, work: impl FnOnce(&mut dyn Supervisor) -> T) -> T {
         self.next_update = Instant::now() + QUIET_START;
         let result = work(self);
+        self.early_findings.clear();
         self.spinner.take().inspect(ProgressBar::finish_and_clear);
         result
     }
@@ -53,9 +61,16 @@ impl Supervisor for Progress {
         if Instant::now() >= self.next_update {
             self.next_update = Instant::now() + REFRESH;
             let spinner = self.spinner.get_or_insert_with(ProgressBar::new_spinner);
+            let news: Reply = self.early_findings.drain(..).collect();
+            let _ = spinner.suspend(|| anstream::stderr().write_all(news.styled().as_bytes()));
             spinner.set_message(format!("{} (Ctrl-C interrupts)", describe::progress(engine.now(), end)));
             spinner.tick();
         }
         if self.is_interrupted() { Err(Interrupted) } else { Ok(()) }
+    }
+
+    /// Short work tells its findings in its reply alone.
+    fn found(&mut self, finding: &Finding, program: &Program) {
+        self.early_findings.push(describe::finding(finding, program));
     }
 }

@@ -222,6 +222,10 @@ impl<B: Backend> App<B> {
         };
         let result = work(&mut self.session, &mut busy);
         let drew_progress = busy.last_frame != started;
+        if result.is_ok() {
+            // The reply repeats what was told on the way.
+            self.view.output.replies.clear();
+        }
         self.gesture.inspect(|&depth| self.session.debugger.merge_undo_since(depth));
 
         let program = self.session.debugger.program();

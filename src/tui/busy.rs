@@ -13,8 +13,9 @@ use super::facts::ReplayFacts;
 use super::keys::{self, KeyAction};
 use super::scene::Scene;
 use super::view::View;
+use crate::command::describe;
 use crate::debugger::Setup;
-use crate::machine::{Engine, Time};
+use crate::machine::{Engine, Finding, Program, Time};
 use crate::timeline::{Branch, Interrupted, Status, Supervisor};
 
 /// A command that is done sooner than this shows no progress.
@@ -91,5 +92,9 @@ impl<B: Backend> Supervisor for Busy<'_, B> {
             self.last_frame = Instant::now();
         }
         Ok(())
+    }
+
+    fn found(&mut self, finding: &Finding, program: &Program) {
+        self.view.output.replies.push(describe::finding(finding, program));
     }
 }

@@ -309,11 +309,22 @@ impl<'a> Assembler<'a, '_> {
     }
 
     fn warn_of_habits(&mut self, op: Op, arguments: &[Argument]) {
+        let sets_zero = arguments.get(1).is_some_and(|value| self.assembly.sources.text(value.span) == "0");
         let mut warn = |code, index: usize, is_wrong: fn(Register) -> bool, message: &str, help: &str| {
             if matches!(arguments[index].rule, Class::Register(register) if is_wrong(register)) {
                 self.assembly.report(Diagnostic::warning(code, arguments[index].span, message).hint(help));
             }
         };
+
+        if matches!(op, Op::Set | Op::SetLo | Op::SetHi | Op::SaveF) && !sets_zero {
+            warn(
+                "zero-register",
+                0,
+                |register| register == super::R0,
+                "R0 is always 0, so this has no effect",
+                "use another register",
+            );
+        }
         if op == Op::Call {
             warn(
                 "call-convention",

@@ -9,7 +9,7 @@ use super::table::{Op, assembler_only};
 use super::{CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, cell, lint};
 use crate::machine::Purpose::{Address as Addressing, Data, Decision, Target};
 use crate::machine::{
-    self, Address, Blocked, Check, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
+    self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
 };
 use crate::machine::{Outcome, Place, Register};
 
@@ -31,6 +31,7 @@ impl Machine for Hera {
     type Word = u16;
     type Instruction = Decoded;
     type Devices = ();
+    type Check = lint::Checks;
 
     const ZERO_REGISTER: Option<Register> = Some(R0);
     const FRAME_BASE: Option<Register> = Some(FP);
@@ -223,8 +224,8 @@ impl Machine for Hera {
         }
     }
 
-    fn check(&self) -> Option<Box<dyn Check + '_>> {
-        Some(Box::new(lint::Checks::new(&self.code, &self.scratch)))
+    fn check(&self) -> lint::Checks {
+        (lint::StrayFlags::new(&self.code), lint::LostRegisters::new(&self.code, &self.scratch))
     }
 }
 

@@ -31,6 +31,7 @@ impl Machine for Quinix {
     /// A word, and in the high half the one after it, which `constant` needs.
     type Instruction = u64;
     type Devices = Timers;
+    type Check = ();
 
     const FRAME_BASE: Option<Register> = Some(STACK_POINTER);
 

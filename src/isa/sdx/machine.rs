@@ -19,6 +19,7 @@ impl Machine for Sdx {
     type Word = i64;
     type Instruction = u32;
     type Devices = ();
+    type Check = ();
 
     #[inline(always)]
     fn fetch<'m>(&'m self, memory: &Memory<i64>, pc: Address) -> Option<impl Borrow<u32> + use<'m>> {

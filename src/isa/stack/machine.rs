@@ -44,6 +44,7 @@ impl Machine for Script {
     type Word = i32;
     type Instruction = Operator;
     type Devices = ();
+    type Check = ();
 
     const OWNS_CALL_STACK: bool = true;
 

@@ -47,6 +47,7 @@ impl Machine for TsAsm {
     type Word = u8;
     type Instruction = Decoded;
     type Devices = ();
+    type Check = ();
 
     const FRAME_BASE: Option<Register> = Some(SP);
 

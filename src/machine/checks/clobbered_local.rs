@@ -1,0 +1,82 @@
+//! `clobbered-local`: a routine reads back a cell that it stored beyond the stack pointer, and that a
+//! routine which it called has overwritten. A cell that the callee reads first is an argument.
+
+use super::{Check, Inspection};
+use crate::machine::{Address, Place, Purpose, Value, Write};
+
+const MAX_EXPOSED: usize = 32;
+
+struct Local {
+    cell: Address,
+    depth: usize,
+    stored_by: Address,
+    overwritten_by: Option<Address>,
+}
+
+/// The cells that active calls have stored in, and that the stack pointer does not protect.
+#[derive(Default)]
+pub struct ClobberedLocal {
+    exposed: Vec<Local>,
+}
+
+impl ClobberedLocal {
+    #[inline(never)]
+    fn loaded(&mut self, cell: Address, run: &mut Inspection) {
+        let Some(index) = self.exposed.iter().position(|local| local.cell == cell) else { return };
+        match self.exposed[index] {
+            Local { depth, stored_by, overwritten_by: Some(culprit), .. } if depth == run.depth => {
+                run.report("clobbered-local", |program| {
+                    format!(
+                        "this reads cell {}, which {} stored beyond the stack pointer, so a call overwrote it at {}; make the frame large enough to hold it",
+                        program.address_text(cell), program.describe_code(stored_by), program.describe_code(culprit)
+                    )
+                })
+            }
+            Local { depth, overwritten_by: None, .. } if depth < run.depth => drop(self.exposed.swap_remove(index)),
+            _ => {}
+        }
+    }
+
+    #[inline(never)]
+    fn stored(&mut self, cell: Address, is_exposed: bool, run: &Inspection) {
+        self.exposed.retain(|local| local.cell != cell || local.depth < run.depth);
+        if let Some(local) = self.exposed.iter_mut().find(|local| local.cell == cell) {
+            local.overwritten_by.get_or_insert(run.visible().pc);
+        } else if is_exposed && self.exposed.len() < MAX_EXPOSED {
+            self.exposed.push(Local { cell, depth: run.depth, stored_by: run.now.pc, overwritten_by: None });
+        }
+    }
+}
+
+impl Check for ClobberedLocal {
+    #[inline(always)]
+    fn read(&mut self, place: Place, _: Value, _: Purpose, run: &mut Inspection) {
+        if let Place::Cell(cell) = place
+            && !self.exposed.is_empty()
+        {
+            self.loaded(cell, run);
+        }
+    }
+
+    #[inline(always)]
+    fn write(&mut self, write: Write, run: &mut Inspection) {
+        let is_beyond = |cell: Address| run.above(cell.0.into(), run.top()) > 0;
+        match write.place {
+            Place::Cell(cell) => {
+                let is_exposed = run.uses_stack() && is_beyond(cell);
+                if is_exposed || !self.exposed.is_empty() {
+                    self.stored(cell, is_exposed, run);
+                }
+            }
+            place if run.is_stack_pointer(place) => self.exposed.retain(|local| {
+                local.depth < run.depth || local.overwritten_by.is_some() || is_beyond(local.cell)
+            }),
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, run: &mut Inspection) {
+        self.exposed.retain(|local| local.depth <= run.depth);
+    }
+}
