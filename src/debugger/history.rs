@@ -89,12 +89,44 @@ fn writing_operations(
     end: Time,
     supervisor: &mut dyn Supervisor,
 ) -> Result<(u64, VecDeque<Time>), Interrupted> {
+    let last = end.min(timeline.snapshot().quiet_since(place));
+    let stretches = timeline.stretches(Time::START..last, |snapshot| snapshot.quiet_since(place));
+    let count = |timeline: &mut Timeline, until, supervisor: &mut dyn Supervisor| {
+        writes_in_stretch(timeline, place, until, end, supervisor)
+    };
+    let (mut total, mut newest, mut counted_until) = (0, VecDeque::new(), Time::START);
+    for tally in timeline.survey(&stretches, count, |_| false, supervisor)?.into_iter().rev() {
+        // An operation may write the place on both sides of a checkpoint.
+        total += tally.count - u64::from(tally.first.is_some_and(|first| first < counted_until));
+        newest.extend(tally.newest.into_iter().filter(|&time| time >= counted_until));
+        newest.drain(..newest.len().saturating_sub(SHOWN));
+        counted_until = counted_until.max(tally.until);
+    }
+    Ok((total, newest))
+}
+
+/// The operations of one stretch that write a place.
+struct Tally {
+    count: u64,
+    first: Option<Time>,
+    newest: VecDeque<Time>,
+    /// Where the last of them ends, if that is after the stretch.
+    until: Time,
+}
+fn writes_in_stretch(
+    timeline: &mut Timeline,
+    place: Place,
+    until: Time,
+    end: Time,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Tally, Interrupted> {
+    let mut first = None;
     let (mut wire, mut count, mut newest) = (Tripwire::on_writes_to(place), 0, VecDeque::new());
-    timeline.seek(Time::START, supervisor)?;
-    while timeline.now() < end {
-        let advance = timeline.advance(end, Probe::Tripwire(&mut wire), supervisor)?;
+    while timeline.now() < until {
+        let advance = timeline.advance(until, Probe::Tripwire(&mut wire), supervisor)?;
         if advance.culprit.is_some() {
             count += 1;
+            first.get_or_insert(timeline.now().earlier_by(1));
             newest.push_back(timeline.now().earlier_by(1));
             newest.drain(..newest.len().saturating_sub(SHOWN));
             let next_edit = timeline.branch().between_edits(timeline.now().earlier_by(1)).end;
@@ -108,5 +140,5 @@ fn writing_operations(
             break;
         }
     }
-    Ok((count, newest))
+    Ok(Tally { count, first, newest, until: timeline.now() })
 }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::trace::{Operand, Trace};
 use super::{Author, Debugger};
-use crate::machine::{Place, Probe, Purpose, Time, Tripwire, Value};
-use crate::timeline::{Interrupted, Supervisor, Timeline, Windows};
+use crate::machine::{Place, Purpose, Time, Value};
+use crate::timeline::{Interrupted, Sought, Supervisor, Timeline};
 
 /// No one would read a larger answer.
 const MAX_OPERATIONS: usize = 200;
@@ -153,36 +153,11 @@ impl Inquiry<'_> {
         let (floor, otherwise) = edit.map_or((Time::START, LastWrite::Never), |edit| {
             (edit.time, LastWrite::Edit { time: edit.time, before_start: edit.before_start })
         });
-        let (since, found) = match self.last_instruction_writing(place, floor, at)? {
+        let (since, found) = match self.timeline.last(Sought::WriteTo(place), floor..at, self.supervisor)? {
             Some(time) => (time + 1, LastWrite::Instruction(time)),
             None => (floor, otherwise),
         };
         self.known.insert(place, (since..=at, found));
         Ok(found)
-    }
-
-    fn last_instruction_writing(
-        &mut self,
-        place: Place,
-        floor: Time,
-        mut end: Time,
-    ) -> Result<Option<Time>, Interrupted> {
-        let (mut wire, mut windows) = (Tripwire::on_writes_to(place), Windows::before(end));
-        while end > floor {
-            let (start, mut last) = (windows.next_start(self.timeline).max(floor), None);
-            self.timeline.seek(start, self.supervisor)?;
-            while self.timeline.now() < end {
-                let advance = self.timeline.advance(end, Probe::Tripwire(&mut wire), self.supervisor)?;
-                last = advance.culprit.map(|_| self.timeline.now().earlier_by(1)).or(last);
-                if advance.stuck {
-                    break;
-                }
-            }
-            if last.is_some() {
-                return Ok(last);
-            }
-            end = start;
-        }
-        Ok(None)
     }
 }

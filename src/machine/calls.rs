@@ -55,6 +55,12 @@ impl CallStack {
         self.frames.last()
     }
 
+    /// Whether the call that made the stack this deep is still active. One that is forgotten counts as so.
+    pub fn is_inside(&self, frame: &Frame, depth: usize) -> bool {
+        let own = depth.checked_sub(self.forgotten + 1).and_then(|index| self.frames.get(index));
+        self.depth() >= depth && own.is_none_or(|own| own == frame)
+    }
+
     /// The frames that are known, outermost first.
     pub fn frames(&self) -> &[Frame] {
         let hidden = if self.keeps_all { 0 } else { self.frames.len().saturating_sub(TRACKED_FRAMES) };

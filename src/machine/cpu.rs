@@ -302,6 +302,7 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
             && !warnings.iter().any(|earlier| earlier.code == code && the_same(earlier))
         {
             warnings.push_back(Arc::new(Finding { code, message: message(), time, pc: self.pc, subject }));
+            self.state.core.last_alert = time + 1;
         }
     }
 }

@@ -4,18 +4,22 @@ use std::sync::Arc;
 
 use super::pages::{Ledger, PAGE_LEN, Page};
 use super::persistent::Vector;
-use super::{Address, Word};
+use super::{Address, Time, Word};
 
 /// No machine's memory or operand stack is larger.
 pub const MAX_CELLS: u32 = 1 << 24;
 
-/// Pages that are `None`, or past the end, are all zero.
+/// Each page, with a time by which it was last written. Pages that are `None`, or past the end, are all zero.
 #[derive(Clone, Default)]
-pub struct SavedMemory<W>(Vector<Option<Arc<Page<W>>>>);
+pub struct SavedMemory<W>(Vector<Option<(Arc<Page<W>>, Time)>>);
 
 impl<W: Word> SavedMemory<W> {
     fn page(&self, number: usize) -> Option<&Arc<Page<W>>> {
-        self.0.get(number)?.as_ref()
+        self.0.get(number)?.as_ref().map(|(page, _)| page)
+    }
+
+    pub fn written_by(&self, address: Address) -> Time {
+        self.0.get(address.index() / PAGE_LEN).and_then(Option::as_ref).map_or(Time::START, |&(_, time)| time)
     }
 
     pub fn get(&self, index: usize) -> W {
@@ -89,13 +93,16 @@ impl<W: Word> Memory<W> {
         }
     }
 
-    pub fn save(&mut self, ledger: &Ledger) -> SavedMemory<W> {
+    pub fn save(&mut self, now: Time, ledger: &Ledger) -> SavedMemory<W> {
         while self.saved.0.len() < self.dirty.len() {
             self.saved.0.push_back(None);
         }
         for (number, (chunk, dirty)) in self.cells.chunks(PAGE_LEN).zip(&mut self.dirty).enumerate() {
-            if std::mem::take(dirty) && self.saved.page(number).is_none_or(|page| *page.items != *chunk) {
-                self.saved.0.set(number, Some(Page::copy_of(chunk, ledger)));
+            if std::mem::take(dirty) {
+                let unchanged = self.saved.page(number).filter(|page| *page.items == *chunk).cloned();
+                self.saved
+                    .0
+                    .set(number, Some((unchanged.unwrap_or_else(|| Page::copy_of(chunk, ledger)), now)));
             }
         }
         self.saved.clone()
@@ -104,7 +111,11 @@ impl<W: Word> Memory<W> {
     /// The pages whose contents may differ from those in `other`.
     fn suspect_pages<'a>(&'a self, other: &'a SavedMemory<W>) -> impl Iterator<Item = usize> + 'a {
         let identities = |saved: &'a SavedMemory<W>| {
-            saved.0.iter().map(|page| page.as_ref().map(Arc::as_ptr)).chain(std::iter::repeat(None))
+            saved
+                .0
+                .iter()
+                .map(|page| page.as_ref().map(|(page, _)| Arc::as_ptr(page)))
+                .chain(std::iter::repeat(None))
         };
         let shared = identities(&self.saved).zip(identities(other)).map(|(ours, theirs)| ours == theirs);
         let suspect = self.dirty.iter().zip(shared).map(|(&dirty, shared)| dirty || !shared);
@@ -115,8 +126,10 @@ impl<W: Word> Memory<W> {
         number * PAGE_LEN..self.cells.len().min((number + 1) * PAGE_LEN)
     }
 
-    /// Restores what this same memory saved.
     pub fn restore(&mut self, saved: &SavedMemory<W>) {
+        if saved.0.len() > self.dirty.len() {
+            self.grow(saved.0.len() * PAGE_LEN);
+        }
         for number in self.suspect_pages(saved).collect::<Vec<_>>() {
             let range = self.page_range(number);
             match saved.page(number) {

@@ -14,7 +14,7 @@ pub struct Registers<W: Word> {
 pub struct SavedRegisters<W> {
     /// Those after the last are 0.
     values: Box<[W]>,
-    pub written: Box<[(Register, Time)]>,
+    written: Box<[(Register, Time)]>,
 }
 
 impl<W: Word> Registers<W> {
@@ -64,6 +64,10 @@ impl<W: Word> Registers<W> {
 }
 
 impl<W> SavedRegisters<W> {
+    pub fn written_by(&self, register: Register) -> Time {
+        self.written.iter().find(|(known, _)| *known == register).map_or(Time::START, |&(_, time)| time)
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.values) + size_of_val(&*self.written)
     }

@@ -147,6 +147,9 @@ impl<M: Assembles> Running<M> {
         if core.halted {
             core.output.finish(&core.ledger);
         }
+        if ending == Ok(Afterwards::Break) {
+            core.last_alert = now;
+        }
         let cause = match ending {
             Ok(Afterwards::Proceed | Afterwards::Halt) => Cause::Ordinary,
             Ok(Afterwards::Costly) => Cause::Costly,

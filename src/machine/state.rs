@@ -9,11 +9,13 @@ use super::memory::SavedMemory;
 use super::pages::Pages;
 use super::persistent::Vector;
 use super::registers::{Registers, SavedRegisters};
+use super::snapshot::SavedState;
 use super::visits::Visits;
 use super::{
     Address, Charge, Devices, Fault, Finding, Frame, Image, Input, Ledger, Machine, Memory, Output, Place,
     Time, Word,
 };
+use super::{RunCounts, Snapshot};
 
 /// The persistent vectors' own nodes, which each snapshot may have a private copy of.
 const SNAPSHOT_OVERHEAD_BYTES: usize = 4096;
@@ -31,6 +33,8 @@ pub struct Core {
     /// Screens 1 and up, as far as any has been used.
     pub screens: Vec<Output>,
     pub warnings: Vector<Arc<Finding>>,
+    /// When the program last warned or asked the debugger to stop.
+    pub(super) last_alert: Time,
     pub visits: Visits,
     pub ledger: Ledger,
 }
@@ -61,7 +65,7 @@ struct Saved<M: Machine> {
     arrays: SavedArrays<M::Word>,
     halted: bool,
     forgotten_frames: usize,
-    calls_made: u64,
+    code_start: Address,
     last_return: Option<Address>,
     keyboards: Keyboards,
     output: Output,
@@ -70,13 +74,30 @@ struct Saved<M: Machine> {
     _charge: Charge,
 }
 
-/// The whole state at one time. Only the engine that made it can restore it.
-#[derive(Clone)]
-pub struct Snapshot {
-    pub time: Time,
-    pub pc: Address,
-    pub call_depth: usize,
-    saved: Arc<dyn Any + Send + Sync>,
+impl<M: Machine> SavedState for Saved<M> {
+    fn written_by(&self, place: Place) -> Option<Time> {
+        match place {
+            Place::Register(register) => Some(self.registers.written_by(register)),
+            Place::Cell(address) => Some(self.memory.written_by(address)),
+            Place::Slot(_) => None,
+        }
+    }
+
+    fn runs(&self) -> RunCounts {
+        let mut visits = Visits { start: self.code_start, differences: Vec::new() };
+        self.arrays.visits.copy_into(&mut visits.differences);
+        visits.counts()
+    }
+
+    fn frame(&self, depth: usize) -> Option<Frame> {
+        self.arrays.frames.get(depth.checked_sub(self.forgotten_frames + 1)?).copied()
+    }
+}
+
+impl Snapshot {
+    fn of<M: Machine>(&self) -> Option<&Saved<M>> {
+        (&*self.saved as &dyn Any).downcast_ref()
+    }
 }
 
 /// How a machine compares with an earlier state of itself.
@@ -106,6 +127,7 @@ impl<M: Machine> State<M> {
             output: Output::default(),
             screens: Vec::new(),
             warnings: Vector::new(),
+            last_alert: Time::START,
             visits: Visits::new(&image.code),
             ledger: Ledger::default(),
         };
@@ -130,12 +152,12 @@ impl<M: Machine> State<M> {
         let saved = Saved::<M> {
             registers,
             doom: core.doom.clone(),
-            memory: self.memory.save(ledger),
+            memory: self.memory.save(core.now, ledger),
             devices: self.devices.clone(),
             arrays: self.arrays.clone(),
             halted: core.halted,
             forgotten_frames: core.calls.forgotten,
-            calls_made: core.calls.made,
+            code_start: core.visits.start,
             last_return: core.calls.last_return,
             keyboards: core.input.keyboards.clone(),
             output: core.output.clone(),
@@ -143,11 +165,19 @@ impl<M: Machine> State<M> {
             warnings: core.warnings.clone(),
             _charge: ledger.charge(size_of::<Saved<M>>() + own_bytes + SNAPSHOT_OVERHEAD_BYTES),
         };
-        Snapshot { time: core.now, pc: core.pc, call_depth: core.calls.depth(), saved: Arc::new(saved) }
+        Snapshot {
+            time: core.now,
+            pc: core.pc,
+            call_depth: core.calls.depth(),
+            calls_made: core.calls.made,
+            output_bytes: core.output.total_bytes(),
+            last_alert: core.last_alert,
+            saved: Arc::new(saved),
+        }
     }
 
     pub(super) fn restore(&mut self, snapshot: &Snapshot) {
-        let Some(saved) = snapshot.saved.downcast_ref::<Saved<M>>() else { return };
+        let Some(saved) = snapshot.of::<M>() else { return };
         let core = &mut self.core;
         self.registers.restore(&saved.registers);
         core.doom.clone_from(&saved.doom);
@@ -159,7 +189,8 @@ impl<M: Machine> State<M> {
         saved.arrays.visits.copy_into(&mut core.visits.differences);
         (core.now, core.pc, core.halted) = (snapshot.time, snapshot.pc, saved.halted);
         core.calls.forgotten = saved.forgotten_frames;
-        (core.calls.made, core.calls.last_return) = (saved.calls_made, saved.last_return);
+        (core.calls.made, core.calls.last_return) = (snapshot.calls_made, saved.last_return);
+        core.last_alert = snapshot.last_alert;
         core.input.keyboards.clone_from(&saved.keyboards);
         core.screens.clone_from(&saved.screens);
         core.output = saved.output.clone();
@@ -174,7 +205,7 @@ impl<M: Machine> State<M> {
         clock: Option<Address>,
         witness: &mut Option<Place>,
     ) -> Likeness {
-        let Some(saved) = snapshot.saved.downcast_ref::<Saved<M>>() else {
+        let Some(saved) = snapshot.of::<M>() else {
             return Likeness::Differs { work: 0 };
         };
         let (core, arrays) = (&self.core, &saved.arrays);

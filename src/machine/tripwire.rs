@@ -15,6 +15,7 @@ pub struct Tripwire {
     code: Vec<u32>,
     addresses: usize,
     registers: [bool; Register::COUNT],
+    read_registers: [bool; Register::COUNT],
     /// Rules out most cells and slots without a search of the lists below.
     filter: [bool; FILTER_LEN],
     written: Vec<Place>,
@@ -26,6 +27,9 @@ pub struct Tripwire {
     /// Words lately seen, and whether each is one of `operations`.
     pub(super) known_words: HashMap<Value, bool>,
     pub on_call: bool,
+    on_branch: bool,
+    /// Passes over a read that only prints a value.
+    ignores_output: bool,
     /// Trips on a return to this depth or less.
     pub on_return_to: Option<usize>,
     /// The places of interest that were read, until the owner clears this.
@@ -38,6 +42,7 @@ impl Default for Tripwire {
             code: Vec::new(),
             addresses: 0,
             registers: [false; Register::COUNT],
+            read_registers: [false; Register::COUNT],
             filter: [false; FILTER_LEN],
             written: Vec::new(),
             read: Vec::new(),
@@ -45,6 +50,8 @@ impl Default for Tripwire {
             operations: Vec::new(),
             known_words: HashMap::new(),
             on_call: false,
+            on_branch: false,
+            ignores_output: false,
             on_return_to: None,
             seen_reads: Vec::new(),
         }
@@ -63,6 +70,22 @@ impl Tripwire {
     pub fn on_writes_to(place: Place) -> Self {
         let mut wire = Self { on_every_write: true, ..Self::default() };
         wire.set_places(&[place], &[]);
+        wire
+    }
+
+    pub fn on_uses_of(place: Place) -> Self {
+        let mut wire = Self { ignores_output: true, ..Self::default() };
+        wire.set_places(&[], &[place]);
+        wire
+    }
+
+    pub fn on_branches() -> Self {
+        Self { on_branch: true, ..Self::default() }
+    }
+
+    pub fn at(addresses: &[Address]) -> Self {
+        let mut wire = Self::default();
+        addresses.iter().for_each(|&address| wire.add_address(address));
         wire
     }
 
@@ -85,14 +108,17 @@ impl Tripwire {
         }
     }
 
-    /// Replaces the places whose writes and reads trip the wire. Only cells are watched for reads.
+    /// Replaces the places whose writes and reads trip the wire.
     pub fn set_places(&mut self, written: &[Place], read: &[Place]) {
         self.registers.fill(false);
         self.filter.fill(false);
-        for &place in written.iter().chain(read) {
-            match place {
-                Place::Register(register) => self.registers[register.index()] = true,
-                _ => self.filter[filter_index(place)] = true,
+        self.read_registers.fill(false);
+        for (places, registers) in [(written, &mut self.registers), (read, &mut self.read_registers)] {
+            for &place in places {
+                match place {
+                    Place::Register(register) => registers[register.index()] = true,
+                    _ => self.filter[filter_index(place)] = true,
+                }
             }
         }
         written.clone_into(&mut self.written);
@@ -102,7 +128,11 @@ impl Tripwire {
 
     /// Whether it looks at what instructions do, and not just at where they are.
     pub(super) fn watches_effects(&self) -> bool {
-        !self.written.is_empty() || !self.read.is_empty() || self.on_call || self.on_return_to.is_some()
+        !self.written.is_empty()
+            || !self.read.is_empty()
+            || self.on_call
+            || self.on_branch
+            || self.on_return_to.is_some()
     }
 
     pub(super) fn is_at(&self, address: Address) -> bool {
@@ -154,14 +184,21 @@ impl Observer for TripwireObserver<'_> {
     }
 
     #[inline(always)]
-    fn read(&mut self, place: Place, _: Value, _: Purpose) {
-        if matches!(place, Place::Cell(_))
-            && self.wire.filter[filter_index(place)]
-            && self.wire.read.contains(&place)
-        {
+    fn read(&mut self, place: Place, _: Value, purpose: Purpose) {
+        let watched = match place {
+            Place::Register(register) => self.wire.read_registers[register.index()],
+            _ => self.wire.filter[filter_index(place)] && self.wire.read.contains(&place),
+        };
+        if watched && !(self.wire.ignores_output && purpose == Purpose::Output) {
+            std::hint::cold_path();
             self.tripped = true;
             self.wire.seen_reads.push(place);
         }
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, _: bool, _: Address) {
+        self.tripped |= self.wire.on_branch;
     }
 
     #[inline(always)]

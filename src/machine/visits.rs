@@ -9,7 +9,7 @@ use super::Address;
 /// change that, so straight code is counted for nothing.
 #[derive(Default)]
 pub struct Visits {
-    start: Address,
+    pub(super) start: Address,
     pub(super) differences: Vec<u64>,
 }
 
@@ -62,6 +62,15 @@ pub struct RunCounts {
 impl RunCounts {
     pub fn at(&self, address: Address) -> u64 {
         self.counts.get(address.index().wrapping_sub(self.start.index())).copied().unwrap_or(0)
+    }
+
+    pub fn total(&self, addresses: &[Address]) -> u64 {
+        addresses.iter().map(|&address| self.at(address)).sum()
+    }
+
+    /// Each address of the code, with its count.
+    pub fn iter(&self) -> impl Iterator<Item = (Address, u64)> {
+        (self.start.0..).map(Address).zip(self.counts.iter().copied())
     }
 
     /// The addresses that have run since an earlier count.

@@ -7,19 +7,25 @@ mod loop_proof;
 mod search;
 mod straight;
 mod supervisor;
+mod survey;
+mod windows;
 
 use std::sync::Arc;
 
 pub use branch::{Branch, Edit, Status};
 use checkpoints::{Checkpoint, Checkpoints};
 pub use loop_proof::{Cycle, LoopProof};
-pub use search::Windows;
+
+pub use search::Sought;
 pub use straight::{Host, run_straight};
 pub use supervisor::{Interrupted, Supervisor, Unattended};
+pub use windows::Windows;
 
 pub use crate::machine::InputPiece;
 use crate::machine::persistent::Stamp;
-use crate::machine::{Action, Address, Blocked, Cause, EditError, Engine, Port, Probe, Program, Time};
+use crate::machine::{
+    Action, Address, Blocked, Cause, EditError, Engine, Port, Probe, Program, Snapshot, Time,
+};
 
 /// About a millisecond of work between two polls of the supervisor, counted in steps.
 const WORK_PER_POLL: u64 = 1 << 18;
@@ -78,6 +84,8 @@ pub struct Timeline {
     work_since_poll: u64,
     /// The keyboard that the program was last found to wait for.
     awaited_keyboard: Port,
+    /// False for a helper that only replays another timeline's past.
+    keeps_checkpoints: bool,
 }
 
 impl Timeline {
@@ -95,6 +103,7 @@ impl Timeline {
             next_checkpoint: Time::START,
             work_since_poll: 0,
             awaited_keyboard: Port::MAIN,
+            keeps_checkpoints: true,
         };
         timeline.settle();
         timeline
@@ -242,6 +251,10 @@ impl Timeline {
         self.feed_input();
     }
 
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.engine.save()
+    }
+
     pub fn anchor(&mut self) -> Anchor {
         Anchor { checkpoint: self.checkpoint(), branch: self.branch.clone() }
     }
@@ -287,7 +300,8 @@ impl Timeline {
         let Time(now) = self.now();
         let interval =
             (now / 128).next_power_of_two().clamp(self.settings.min_interval, self.settings.max_interval);
-        self.next_checkpoint = Time((now / interval + 1) * interval);
+        self.next_checkpoint =
+            if self.keeps_checkpoints { Time((now / interval + 1) * interval) } else { Time::NEVER };
     }
 
     fn restore(&mut self, checkpoint: &Checkpoint) {
