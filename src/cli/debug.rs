@@ -108,6 +108,7 @@ fn start(
         || session.debugger.program().recipe.main == Path::new(files::STDIN_NAME))
         && io::stdout().is_terminal()
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    session.debugger.setup_mut().stops_at_warnings = !args.batch && (can_draw || io::stdin().is_terminal());
     if can_draw && !args.batch && !args.plain {
         return Ok(tui::run(session, &commands, watches_files).map(|()| Exit::Success)?);
     }

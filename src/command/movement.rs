@@ -257,6 +257,8 @@ fn explain(reason: &Reason, debugger: &Debugger) -> Line {
         }
         Reason::Read { number, by } => Line::new(Tone::Strong, format!("Watch {number}"))
             .plain(format!(": {subject} was read {}", culprit(by))),
+        Reason::Warning => Line::new(Tone::Strong, "Stopped just after the warning.")
+            .faint(" `why` tells how it came to that."),
         Reason::Requested => Line::new(Tone::Strong, "The program asked the debugger to stop."),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Call, CommandError, Done, Line, Tone};
 use crate::debugger::{Location, Number, Trigger};
+use crate::expr::Expr;
 use crate::source::wording::count;
 
 /// Splits `LOCATION if EXPR`, where either may be missing.
@@ -19,29 +20,82 @@ pub fn add_breakpoint(call: &mut Call, temporary: bool) -> Done {
     if call.arguments.is_empty() && !temporary {
         return list(call);
     }
+    if names_warnings(call) && !temporary {
+        return stop_at_warnings(call, true);
+    }
     let (location, condition) = split_condition(call.required()?);
     let condition = condition.map(|text| call.condition(text)).transpose()?;
     let trigger = match (location, condition) {
         ("", Some(condition)) => Trigger::TurnsTrue(condition),
         (_, condition) => Trigger::at(call.location(location)?, condition, call.debugger.program())?,
     };
-    add(call, trigger, temporary)
+    add(call, trigger, None, temporary)
+}
+
+/// A label of that name wins.
+fn names_warnings(call: &Call) -> bool {
+    call.arguments == "warning" && call.debugger.program().symbols.get("warning").is_none()
+}
+
+fn stop_at_warnings(call: &mut Call, stops: bool) -> Done {
+    call.debugger.setup_mut().stops_at_warnings = stops;
+    call.say(if stops {
+        "A warning stops the program; `clear warning` lets it run on."
+    } else {
+        "A warning no longer stops the program."
+    });
+    Ok(())
+}
+
+pub fn condition(call: &mut Call) -> Done {
+    let (number, text) = numbered(call)?;
+    let condition = (!text.is_empty()).then(|| call.condition(text)).transpose()?;
+    call.debugger.setup_mut().change_stop(number, |stop| stop.set_condition(condition.clone()));
+    announce(call, "Now", &[number]);
+    Ok(())
+}
+
+pub fn ignore(call: &mut Call) -> Done {
+    let (number, text) = numbered(call)?;
+    let hits = if text.is_empty() { Err(call.misuse()) } else { call.count(text, 0) }?;
+    call.debugger.setup_mut().change_stop(number, |stop| stop.ignore = hits);
+    announce(call, &format!("Will pass over {}", count(hits, "hit")), &[number]);
+    Ok(())
+}
+
+/// The stop that the arguments start with, and the rest.
+fn numbered<'a>(call: &Call<'a>) -> Result<(Number, &'a str), CommandError> {
+    let (word, rest) = call.required()?.split_once(' ').unwrap_or((call.arguments, ""));
+    let number = word.parse().ok().map(Number).filter(|&number| call.debugger.setup().stop(number).is_some());
+    Ok((number.ok_or_else(|| CommandError::unknown("breakpoint or watch", word, ""))?, rest.trim()))
+}
+
+/// What a watch looks at, and its condition.
+fn guarded<'a>(call: &Call<'a>) -> Result<(&'a str, Option<Expr>), CommandError> {
+    // A text or a label may hold the word `if`.
+    if call.expression(call.required()?).is_ok() {
+        return Ok((call.arguments, None));
+    }
+    let (subject, guard) = split_condition(call.arguments);
+    Ok((subject, guard.map(|text| call.condition(text)).transpose()?))
 }
 
 pub fn watch(call: &mut Call) -> Done {
-    let expr = call.expression(call.arguments)?;
+    let (subject, guard) = guarded(call)?;
+    let expr = call.expression(subject)?;
     if expr.is_constant() {
         return Err(CommandError::ConstantWatch(expr.text().to_owned()));
     }
-    add(call, Trigger::Changes(expr), false)
+    add(call, Trigger::Changes(expr), guard, false)
 }
 
 pub fn watch_reads(call: &mut Call) -> Done {
-    add(call, Trigger::read(call.required()?, call.debugger.engine())?, false)
+    let (subject, guard) = guarded(call)?;
+    add(call, Trigger::read(subject, call.debugger.engine())?, guard, false)
 }
 
-fn add(call: &mut Call, trigger: Trigger, temporary: bool) -> Done {
-    let stop = call.debugger.setup_mut().add_stop(trigger, temporary);
+fn add(call: &mut Call, trigger: Trigger, guard: Option<Expr>, temporary: bool) -> Done {
+    let stop = call.debugger.setup_mut().add_stop(trigger, guard, temporary);
     let line = match (&stop.trigger, stop.trigger.addresses()) {
         (Trigger::At { location: Location::Label(_) | Location::Address(_), .. }, &[address]) => {
             call.debugger.program().position(address)
@@ -62,16 +116,27 @@ pub fn list(call: &mut Call) -> Done {
     if stops.is_empty() {
         call.reply.push("There are no breakpoints or watches.");
     }
-    call.reply.extend(
-        stops
-            .iter()
-            .map(|stop| Line::from(stop).and(Tone::Faint, if stop.enabled { "" } else { " (disabled)" })),
-    );
+    for stop in stops.iter() {
+        let ignored = (stop.ignore > 0).then(|| format!(" (passes over {})", count(stop.ignore, "more hit")));
+        call.reply.push(
+            Line::from(stop)
+                .faint(if stop.enabled { "" } else { " (disabled)" })
+                .faint(ignored.unwrap_or_default()),
+        );
+    }
     Ok(())
 }
 
 pub fn clear(call: &mut Call) -> Done {
-    let (text, engine) = (call.required()?, call.debugger.engine());
+    match call.required()? {
+        _ if names_warnings(call) => stop_at_warnings(call, false),
+        text if call.location(text).is_ok() => clear_one(call, text),
+        text => text.split_whitespace().try_for_each(|location| clear_one(call, location)),
+    }
+}
+
+fn clear_one(call: &mut Call, text: &str) -> Done {
+    let engine = call.debugger.engine();
     let wanted =
         if text == "*" { None } else { Some(Trigger::at(call.location(text)?, None, engine.program())?) };
     let is_there = |trigger: &Trigger| {

@@ -12,6 +12,7 @@ mod report;
 mod scan;
 mod setup;
 mod stop;
+mod stride;
 #[cfg(test)]
 pub mod tests;
 mod trace;

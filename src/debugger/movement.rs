@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::scan::{Hit, Scan};
-use super::{Debugger, Number, Reason, Stop, Trigger};
+use super::{Debugger, Number, Reason, Stop, Trigger, stride};
 use crate::expr::Expr;
 use crate::machine::{Probe, Time};
 use crate::timeline::{Interrupted, Status, Supervisor, Timeline, Unattended, Windows};
@@ -29,8 +29,11 @@ pub enum Movement {
     Next(u64),
     /// Out of this many calls.
     Finish(u64),
-    Continue,
+    /// To the stop that is this many away.
+    Continue(u64),
     Until(Trigger),
+    /// As `Until`, whatever stops lie between.
+    Visit(Trigger),
 }
 
 /// How a movement ended.
@@ -55,11 +58,24 @@ struct Goal {
     depth_limit: Option<usize>,
     /// Whether the limit follows the program out of calls.
     over_calls: bool,
+    stops_to_pass: u64,
+    /// How many more hits of these stops are passed over.
+    ignores: Vec<(Number, u64)>,
 }
 
 impl Goal {
-    fn is_met_by(&mut self, hit: &Hit) -> bool {
-        if hit.reasons.is_empty() && Some(hit.depth) <= self.depth_limit {
+    /// Takes the reasons that are ignored out of the hit.
+    fn is_met_by(&mut self, hit: &mut Hit) -> bool {
+        hit.reasons.retain(|reason| {
+            let ignore =
+                self.ignores.iter_mut().find(|(number, left)| Some(*number) == reason.number() && *left > 0);
+            ignore.map(|(_, left)| *left -= 1).is_none()
+        });
+        if self.stops_to_pass > 0 && !hit.reasons.is_empty() {
+            self.stops_to_pass -= 1;
+            hit.reasons.retain(|reason| *reason == Reason::Warning);
+        }
+        if hit.reasons.is_empty() && hit.at_boundary && Some(hit.depth) <= self.depth_limit {
             self.remaining -= 1;
             self.depth_limit = if self.over_calls { Some(hit.depth) } else { self.depth_limit };
         }
@@ -74,10 +90,14 @@ impl Debugger {
             Movement::Step(count) => (count, Some(usize::MAX)),
             Movement::Next(count) => (count, Some(depth)),
             Movement::Finish(calls) => (calls.min(1), Some(depth.saturating_sub(calls as usize))),
-            Movement::Continue | Movement::Until(_) => (1, None),
+            Movement::Continue(count) => (count.min(1), None),
+            Movement::Until(_) | Movement::Visit(_) => (1, None),
         };
+        let stops_to_pass =
+            if let Movement::Continue(count) = movement { count.saturating_sub(1) } else { 0 };
+        let over_calls = matches!(movement, Movement::Next(_));
         MovePlan {
-            goal: Goal { remaining, depth_limit, over_calls: matches!(movement, Movement::Next(_)) },
+            goal: Goal { remaining, depth_limit, over_calls, stops_to_pass, ignores: Vec::new() },
             movement,
         }
     }
@@ -91,23 +111,34 @@ impl Debugger {
         if goal.remaining == 0 {
             return Arrival::Arrived(Vec::new());
         }
-        let heeds_stops = !matches!(movement, Movement::Step(_));
+        let heeds_stops = !matches!(movement, Movement::Step(_) | Movement::Visit(_));
         let mut stops: Vec<_> = self.setup.stops.iter().filter(|_| heeds_stops).cloned().collect();
-        if let Movement::Until(trigger) = movement {
+        goal.ignores =
+            stops.iter().filter(|stop| stop.ignore > 0).map(|stop| (stop.number, stop.ignore)).collect();
+        if let Movement::Until(trigger) | Movement::Visit(trigger) = movement {
             stops.push(Stop::unlisted(trigger.clone()));
         }
         let mut scan = Scan::new(stops);
         (scan.depth_limit, scan.heeds_program) = (goal.depth_limit, heeds_stops);
+        scan.heeds_warnings = heeds_stops && self.setup.stops_at_warnings;
+        let timeline = &mut self.timeline;
+        let is_long =
+            matches!(movement, Movement::Step(_)) && goal.remaining > timeline.settings().min_interval;
         let mut arrival = match direction {
-            Direction::Forward => forward(&mut self.timeline, scan, goal, supervisor),
+            Direction::Forward if is_long => far_forward(timeline, scan, goal, supervisor),
+            Direction::Forward => forward(timeline, scan, goal, supervisor),
             Direction::Backward => {
-                let anchor = self.timeline.anchor();
-                backward(&mut self.timeline, scan, goal, supervisor).unwrap_or_else(|Interrupted| {
-                    self.timeline.return_to(anchor);
+                let (anchor, go) = (timeline.anchor(), if is_long { far_backward } else { backward });
+                go(timeline, scan, goal, supervisor).unwrap_or_else(|Interrupted| {
+                    timeline.return_to(anchor);
+                    goal.ignores.clear();
                     Arrival::Interrupted
                 })
             }
         };
+        for &(number, ignore) in &goal.ignores {
+            self.setup_mut().change_stop(number, |stop| stop.ignore = ignore);
+        }
         if let Arrival::Arrived(reasons) = &mut arrival {
             reasons.retain(|reason| reason.number() != Some(Stop::UNLISTED));
             let is_spent = |number: &Number| self.setup.stop(*number).is_some_and(|stop| stop.temporary);
@@ -171,6 +202,38 @@ pub(super) fn back_to_boundary(
     Ok(())
 }
 
+fn far_forward(
+    timeline: &mut Timeline,
+    scan: Scan,
+    goal: &mut Goal,
+    supervisor: &mut dyn Supervisor,
+) -> Arrival {
+    match stride::forward(timeline, &mut goal.remaining, supervisor) {
+        Ok(()) => forward(timeline, scan, goal, supervisor),
+        Err(Interrupted) => {
+            let _ = back_to_boundary(timeline, &mut Unattended);
+            Arrival::Interrupted
+        }
+    }
+}
+
+fn far_backward(
+    timeline: &mut Timeline,
+    scan: Scan,
+    goal: &mut Goal,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Arrival, Interrupted> {
+    let runs_out = stride::runs_out(timeline, goal.remaining);
+    let Some(ahead) = stride::backward(timeline, goal.remaining, supervisor)? else {
+        timeline.seek(Time::START, supervisor)?;
+        return Ok(if runs_out { Arrival::RanOut } else { Arrival::Arrived(Vec::new()) });
+    };
+    goal.remaining = ahead;
+    Some(far_forward(timeline, scan, goal, supervisor))
+        .filter(|arrival| *arrival != Arrival::Interrupted)
+        .ok_or(Interrupted)
+}
+
 fn forward(
     timeline: &mut Timeline,
     mut scan: Scan,
@@ -190,8 +253,12 @@ fn forward(
     while let Ok(Some(_)) = scan.next(timeline, from, &mut Unattended) {}
     loop {
         match scan.next_ever(timeline, Time::NEVER, supervisor) {
-            Ok(Some(hit)) if goal.is_met_by(&hit) => return Arrival::Arrived(hit.reasons),
-            Ok(Some(_)) => scan.depth_limit = goal.depth_limit,
+            Ok(Some(mut hit)) => {
+                if goal.is_met_by(&mut hit) {
+                    return Arrival::Arrived(hit.reasons);
+                }
+                scan.depth_limit = goal.depth_limit;
+            }
             Ok(None) => return Arrival::RanOut,
             Err(Interrupted) if timeline.engine().at_boundary() => return Arrival::Interrupted,
             Err(Interrupted) => {
@@ -220,6 +287,13 @@ fn backward(
     let mut end = timeline.now().earlier_by(1);
     let mut windows = Windows::before(end);
     while end > Time::START {
+        if !windows.is_near(timeline) {
+            scan.depth_limit = goal.depth_limit;
+            let latest = scan.latest_chance(timeline, end, supervisor)?;
+            if latest < end {
+                (end, windows) = (latest, Windows::far_before(latest));
+            }
+        }
         timeline.seek(windows.next_start(timeline), supervisor)?;
         while scan.has_watches() && !timeline.engine().at_boundary() && timeline.now() < end {
             timeline.advance(timeline.now() + 1, Probe::None, supervisor)?;
@@ -233,17 +307,19 @@ fn backward(
                 (covered_from, windows) = (dropped.time, Windows::before(dropped.time));
             }
         }
-        if let Some(hit) = hits.into_iter().rev().find(|hit| goal.is_met_by(hit)) {
+        if let Some(hit) = hits.into_iter().rev().find_map(|mut hit| goal.is_met_by(&mut hit).then_some(hit))
+        {
             timeline.seek(hit.time, supervisor)?;
             return Ok(Arrival::Arrived(hit.reasons));
         }
         end = covered_from;
     }
     timeline.seek(Time::START, supervisor)?;
-    let start = Hit {
+    let mut start = Hit {
+        at_boundary: true,
         time: Time::START,
         depth: timeline.engine().depth(),
         reasons: scan.breakpoints_at(timeline.engine()),
     };
-    Ok(if goal.is_met_by(&start) { Arrival::Arrived(start.reasons) } else { Arrival::RanOut })
+    Ok(if goal.is_met_by(&mut start) { Arrival::Arrived(start.reasons) } else { Arrival::RanOut })
 }

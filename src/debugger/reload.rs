@@ -20,13 +20,22 @@ impl Debugger {
         let launch = Launch::new(program, old.launch.preparation.clone())?;
         let mut setup =
             Setup { last_stop: old.last_stop, last_display: old.last_display, ..Setup::new(launch) };
+        setup.stops_at_warnings = old.stops_at_warnings;
         let mut losses = Vec::new();
         let mut lose = |what: String, why: String| {
             losses.push(format!("{what} is gone: {}", why.lines().next().unwrap_or_default()))
         };
         for stop in old.stops.iter() {
-            match carry_over(&stop.trigger, &old.launch.program, &*engine) {
-                Ok(trigger) => setup.stops.push(Arc::new(Stop { trigger, ..Stop::clone(stop) })),
+            let guard = stop
+                .guard
+                .as_ref()
+                .map(|guard| Expr::parse_as(Dialect::Saved, guard.text(), engine.program()));
+            match carry_over(&stop.trigger, &old.launch.program, &*engine)
+                .and_then(|trigger| Ok((trigger, guard.transpose()?)))
+            {
+                Ok((trigger, guard)) => {
+                    setup.stops.push(Arc::new(Stop { trigger, guard, ..Stop::clone(stop) }))
+                }
                 Err(why) => lose(stop.to_string(), why.to_string()),
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Number, Stop, Trigger};
 use crate::expr::{Datum, Needs};
-use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire};
+use crate::machine::{Address, Engine, Place, Probe, Snapshot, Time, Tripwire};
 use crate::timeline::{Advance, Interrupted, LoopProof, Supervisor, Timeline};
 
 /// Why a time is a stop.
@@ -27,6 +27,8 @@ pub enum Reason {
     },
     /// The program itself asked.
     Requested,
+    /// The last instruction raised a warning.
+    Warning,
 }
 
 impl Reason {
@@ -35,7 +37,7 @@ impl Reason {
             Self::Breakpoint(number) | Self::Changed { number, .. } | Self::Read { number, .. } => {
                 Some(number)
             }
-            Self::Requested => None,
+            Self::Requested | Self::Warning => None,
         }
     }
 }
@@ -44,6 +46,8 @@ impl Reason {
 pub struct Hit {
     pub time: Time,
     pub depth: usize,
+    /// Known only where there is a depth limit.
+    pub at_boundary: bool,
     pub reasons: Vec<Reason>,
 }
 
@@ -61,8 +65,9 @@ pub struct Scan {
     /// Boundaries at this call depth or less are hits too.
     pub depth_limit: Option<usize>,
     pub heeds_program: bool,
+    pub heeds_warnings: bool,
     wire: Tripwire,
-    read_cells: Vec<Place>,
+    read_places: Vec<Place>,
     needs: Needs,
     /// Scratch space for the next `needs`.
     fresh_needs: Needs,
@@ -84,18 +89,19 @@ impl Scan {
             .filter_map(|(stop, _)| stop.trigger.rewritable_operation())
             .map(str::to_owned)
             .collect();
-        let cell = |(stop, _): &(Arc<Stop>, _)| {
-            if let Trigger::Read { cell, .. } = stop.trigger { Some(cell) } else { None }
+        let place = |(stop, _): &(Arc<Stop>, _)| {
+            if let Trigger::Read { place, .. } = stop.trigger { Some(place) } else { None }
         };
-        let read_cells: Vec<Place> = stops.iter().filter_map(cell).collect();
-        wire.set_places(&[], &read_cells);
+        let read_places: Vec<Place> = stops.iter().filter_map(place).collect();
+        wire.set_places(&[], &read_places);
         let (needs, fresh_needs) = Default::default();
         Self {
             stops,
             depth_limit: None,
             heeds_program: false,
+            heeds_warnings: false,
             wire,
-            read_cells,
+            read_places,
             needs,
             fresh_needs,
             suspect: None,
@@ -138,7 +144,7 @@ impl Scan {
         if self
             .stops
             .iter()
-            .filter_map(|(stop, _)| stop.trigger.expression())
+            .flat_map(|(stop, _)| stop.trigger.expression().into_iter().chain(&stop.guard))
             .any(|expr| expr.depends_on_history())
         {
             return self.next(timeline, limit, supervisor);
@@ -192,12 +198,79 @@ impl Scan {
         }
     }
 
+    /// A time after which there is no hit up to `end`. It passes over what checkpoints show to be quiet, and
+    /// looks through the rest on all cores.
+    pub fn latest_chance(
+        &mut self,
+        timeline: &mut Timeline,
+        end: Time,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Time, Interrupted> {
+        let end = self.quiet_since(timeline, end, supervisor)?;
+        let this = &*self;
+        let has_hit = |timeline: &mut Timeline, until: Time, supervisor: &mut dyn Supervisor| {
+            let mut scan = Self::new(this.stops.iter().map(|(stop, _)| Arc::clone(stop)));
+            (scan.depth_limit, scan.heeds_program, scan.heeds_warnings) =
+                (this.depth_limit, this.heeds_program, this.heeds_warnings);
+            // Watches compare boundaries, so the stretch before this one sees to the operation under way.
+            scan.begin(timeline.engine());
+            let mut hit = scan.next(timeline, until, supervisor)?;
+            while hit.is_none()
+                && timeline.now() < end
+                && scan.has_watches()
+                && !timeline.engine().at_boundary()
+            {
+                hit = scan.next(timeline, timeline.now() + 1, supervisor)?;
+            }
+            Ok(hit.map(|_| until.max(timeline.now())))
+        };
+        let stretches = timeline.stretches(Time::START..end, |snapshot| snapshot.time);
+        Ok(timeline
+            .survey(&stretches, has_hit, Option::is_some, supervisor)?
+            .pop()
+            .flatten()
+            .unwrap_or(Time::START))
+    }
+
+    /// A time after which nothing has happened that could make a hit, up to `end`.
+    fn quiet_since(
+        &mut self,
+        timeline: &mut Timeline,
+        end: Time,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Time, Interrupted> {
+        timeline.seek(end, supervisor)?;
+        self.begin(timeline.engine());
+        let (present, program) = (timeline.snapshot(), Arc::clone(timeline.engine().program()));
+        let addresses: Vec<Address> =
+            self.stops.iter().flat_map(|(stop, _)| stop.trigger.addresses()).copied().collect();
+        let is_counted = |address: &Address| program.image.code.contains(address) && *address != present.pc;
+        let leaves_no_trace = self.depth_limit.is_some()
+            || self.needs.every_step
+            || self.needs.calls
+            || !self.read_places.is_empty();
+        if leaves_no_trace || !self.wire.operations.is_empty() || !addresses.iter().all(is_counted) {
+            return Ok(end);
+        }
+        let last_edit = timeline.branch().between_edits(end).start;
+        let writes = self.needs.places.iter().map(|&place| present.quiet_since(place));
+        let (since, runs) =
+            (writes.fold(present.last_alert.max(last_edit), Time::max), present.runs().total(&addresses));
+        let is_quiet =
+            |snapshot: &Snapshot| snapshot.time >= since && snapshot.runs().total(&addresses) == runs;
+        // A change is seen at the next boundary.
+        Ok(timeline.first_checkpoint(end, is_quiet, |snapshot| program.listing.is_boundary(snapshot.pc)))
+    }
+
     /// Whether a stop depends on the clock just now. It may then yet fire in a loop that is endless.
     fn looks_at_clock(&self, engine: &dyn Engine) -> bool {
         let Some(clock) = engine.program().architecture.clock_cell.map(Place::Cell) else { return false };
         let mut needs = Needs::default();
         for (stop, _) in self.stops.iter().filter(|(stop, _)| stop.trigger.is_at(engine.pc())) {
             stop.trigger.expression().map(|condition| condition.watched_value(engine, Some(&mut needs)));
+        }
+        for guard in self.stops.iter().filter_map(|(stop, _)| stop.guard.as_ref()) {
+            guard.watched_value(engine, Some(&mut needs));
         }
         needs.places.contains(&clock) || self.needs.places.contains(&clock)
     }
@@ -217,8 +290,13 @@ impl Scan {
         if advance.requested_stop && self.heeds_program {
             reasons.push(Reason::Requested);
         }
+        if self.heeds_warnings
+            && engine.core().warnings.last().is_some_and(|last| last.time + 1 == engine.now())
+        {
+            reasons.push(Reason::Warning);
+        }
         let is_hit = !reasons.is_empty() || at_boundary && Some(engine.depth()) <= self.depth_limit;
-        is_hit.then(|| Hit { time: engine.now(), depth: engine.depth(), reasons })
+        is_hit.then(|| Hit { time: engine.now(), depth: engine.depth(), at_boundary, reasons })
     }
 
     pub fn breakpoints_at(&self, engine: &dyn Engine) -> Vec<Reason> {
@@ -246,7 +324,7 @@ impl Scan {
                     let is_true =
                         |seen: &Seen| seen.value.as_ref().is_some_and(|value| *value != Datum::Number(0));
                     match stop.trigger {
-                        Trigger::Changes(_) if old.value != last.value => {
+                        Trigger::Changes(_) if old.value != last.value && stop.guard_holds(engine) => {
                             let moved =
                                 old.cell.zip(cell).map(<[_; 2]>::from).filter(|[from, to]| from != to);
                             reasons.push(Reason::Changed {
@@ -257,13 +335,17 @@ impl Scan {
                                 by,
                             })
                         }
-                        Trigger::TurnsTrue(_) if !is_true(&old) && is_true(last) => {
+                        Trigger::TurnsTrue(_)
+                            if !is_true(&old) && is_true(last) && stop.guard_holds(engine) =>
+                        {
                             reasons.push(Reason::Breakpoint(number))
                         }
                         _ => {}
                     }
                 }
-                Trigger::Read { cell, .. } if self.wire.seen_reads.contains(cell) => {
+                Trigger::Read { place, .. }
+                    if self.wire.seen_reads.contains(place) && stop.guard_holds(engine) =>
+                {
                     reasons.push(Reason::Read { number, by })
                 }
                 Trigger::Read { .. } | Trigger::At { .. } => {}
@@ -272,7 +354,7 @@ impl Scan {
         self.wire.seen_reads.clear();
         if self.fresh_needs != self.needs {
             std::mem::swap(&mut self.needs, &mut self.fresh_needs);
-            self.wire.set_places(&self.needs.places, &self.read_cells);
+            self.wire.set_places(&self.needs.places, &self.read_places);
             self.wire.on_call = self.needs.calls;
         }
     }

@@ -70,20 +70,30 @@ pub struct Setup {
     pub marks: Roster<Mark>,
     pub last_stop: Number,
     pub last_display: Number,
+    /// Whether a run-time warning ends a move. It is the front end's choice, and is not saved.
+    pub stops_at_warnings: bool,
 }
 
 impl Setup {
     pub fn new(launch: Launch) -> Self {
         let (stops, displays, marks, last_stop, last_display) = Default::default();
-        Self { launch: Arc::new(launch), stops, displays, marks, last_stop, last_display }
+        Self {
+            launch: Arc::new(launch),
+            stops,
+            displays,
+            marks,
+            last_stop,
+            last_display,
+            stops_at_warnings: false,
+        }
     }
 
     pub fn stop(&self, number: Number) -> Option<&Stop> {
         self.stops.iter().map(|stop| &**stop).find(|stop| stop.number == number)
     }
 
-    pub fn add_stop(&mut self, trigger: Trigger, temporary: bool) -> Arc<Stop> {
-        let stop = Arc::new(Stop { number: self.last_stop.advance(), trigger, enabled: true, temporary });
+    pub fn add_stop(&mut self, trigger: Trigger, guard: Option<Expr>, temporary: bool) -> Arc<Stop> {
+        let stop = Arc::new(Stop { guard, temporary, ..Stop::new(self.last_stop.advance(), trigger) });
         self.stops.push(Arc::clone(&stop));
         stop
     }
@@ -95,6 +105,15 @@ impl Setup {
     pub fn enable_stops(&mut self, numbers: &[Number], enabled: bool) {
         self.stops
             .update(|stop| numbers.contains(&stop.number), |stop| Some(Stop { enabled, ..stop.clone() }));
+    }
+
+    pub fn change_stop(&mut self, number: Number, change: impl Fn(&mut Stop)) {
+        let changed = |stop: &Stop| {
+            let mut stop = stop.clone();
+            change(&mut stop);
+            Some(stop)
+        };
+        self.stops.update(|stop| stop.number == number, changed);
     }
 
     pub fn add_display(&mut self, expr: Expr) -> Display {

@@ -14,6 +14,10 @@ pub struct Stop {
     pub enabled: bool,
     /// Whether it is deleted when it is hit.
     pub temporary: bool,
+    /// The condition of a watch. A breakpoint's is part of its trigger.
+    pub guard: Option<Expr>,
+    /// How many more hits are passed over.
+    pub ignore: u64,
 }
 
 impl Stop {
@@ -21,7 +25,22 @@ impl Stop {
     pub(super) const UNLISTED: Number = Number(0);
 
     pub(super) fn unlisted(trigger: Trigger) -> Arc<Self> {
-        Arc::new(Self { number: Self::UNLISTED, trigger, enabled: true, temporary: false })
+        Arc::new(Self::new(Self::UNLISTED, trigger))
+    }
+
+    pub fn new(number: Number, trigger: Trigger) -> Self {
+        Self { number, trigger, enabled: true, temporary: false, guard: None, ignore: 0 }
+    }
+
+    pub fn set_condition(&mut self, new: Option<Expr>) {
+        match &mut self.trigger {
+            Trigger::At { condition, .. } => *condition = new,
+            _ => self.guard = new,
+        }
+    }
+
+    pub(super) fn guard_holds(&self, engine: &dyn Engine) -> bool {
+        self.guard.as_ref().is_none_or(|guard| guard.holds(engine))
     }
 }
 
@@ -38,10 +57,10 @@ pub enum Trigger {
     },
     TurnsTrue(Expr),
     Changes(Expr),
-    /// A cell is read. `name` is an expression for it that does not depend on the time.
+    /// A cell or a register is read. `name` is an expression for it that does not depend on the time.
     Read {
         name: String,
-        cell: Place,
+        place: Place,
     },
 }
 
@@ -52,7 +71,7 @@ pub enum StopError {
     Location(#[from] LocationError),
     #[error(transparent)]
     Expression(#[from] ExprError),
-    #[error("`rwatch` takes a memory cell, such as `@9`")]
+    #[error("`rwatch` takes a register or a memory cell, such as `@9`")]
     NotACell,
 }
 
@@ -69,8 +88,8 @@ impl Trigger {
 
     pub fn read(text: &str, engine: &dyn Engine) -> Result<Self, StopError> {
         match Expr::parse(text, engine.program())?.place(engine)? {
-            cell @ Place::Cell(_) => Ok(Self::Read { name: engine.place_name(cell), cell }),
-            _ => Err(StopError::NotACell),
+            Place::Slot(_) => Err(StopError::NotACell),
+            place => Ok(Self::Read { name: engine.place_name(place), place }),
         }
     }
 
@@ -123,6 +142,7 @@ impl std::fmt::Display for Stop {
             Trigger::TurnsTrue(expr) => write!(f, "{kind} {number} where {} turns true", expr.text()),
             Trigger::Changes(expr) => write!(f, "Watch {number} on {}", expr.text()),
             Trigger::Read { name, .. } => write!(f, "Watch {number} on reads of {name}"),
-        }
+        }?;
+        self.guard.iter().try_for_each(|guard| write!(f, " if {}", guard.text()))
     }
 }

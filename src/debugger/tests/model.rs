@@ -77,7 +77,7 @@ impl Model {
                     |(trigger, (old, new))| match trigger {
                         Trigger::Changes(_) => old != new,
                         Trigger::TurnsTrue(_) => !is_true(old) && is_true(new),
-                        Trigger::Read { cell, .. } => read_cells.contains(cell),
+                        Trigger::Read { place, .. } => read_cells.contains(place),
                         Trigger::At { .. } => false,
                     },
                 );

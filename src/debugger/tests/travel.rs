@@ -92,7 +92,10 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
             17 | 18 => "undo".into(),
             _ => "redo".into(),
         };
-        let succeeded = session.execute(&command, &mut Unattended).is_ok();
+        // A move that misses its stop may never end.
+        let succeeded = session
+            .execute(&command, &mut testing::Impatient(if choice < 10 { 300 } else { u32::MAX }))
+            .is_ok();
         match choice {
             13 | 14 if succeeded => model.copy_edit(&session),
             15 | 16 if succeeded => {

@@ -46,11 +46,15 @@ pub fn restore(
         setup.marks.push(Arc::new(moment(&mark.name, &mark.at)?));
     }
     let engine = program.boot();
-    for &v2::Stop { number, enabled, temporary, ref trigger } in &recording.stops {
+    for &v2::Stop { number, enabled, temporary, ref trigger, ref guard, ignore } in &recording.stops {
+        let guard =
+            guard.as_ref().map(|text| Expr::parse_as(Dialect::Saved, text, engine.program())).transpose()?;
         setup.stops.push(Arc::new(Stop {
             number: Number(number),
             enabled,
             temporary,
+            guard,
+            ignore,
             trigger: self::trigger(trigger, &*engine)?,
         }));
     }

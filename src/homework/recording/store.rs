@@ -171,5 +171,12 @@ fn stop(stop: &Stop) -> v2::Stop {
         Trigger::Changes(expr) => v2::Trigger::Watch(expr.text().into()),
         Trigger::Read { name, .. } => v2::Trigger::Rwatch(name.clone()),
     };
-    v2::Stop { number: stop.number.0, enabled: stop.enabled, temporary: stop.temporary, trigger }
+    v2::Stop {
+        number: stop.number.0,
+        enabled: stop.enabled,
+        temporary: stop.temporary,
+        trigger,
+        guard: stop.guard.as_ref().map(|guard| guard.text().into()),
+        ignore: stop.ignore,
+    }
 }

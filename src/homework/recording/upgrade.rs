@@ -14,7 +14,18 @@ pub fn from_version_1(old: v1::Recording) -> v2::Recording {
         timelines: timelines(old.timelines),
         present: old.present,
         marks: old.marks,
-        stops: old.stops,
+        stops: old
+            .stops
+            .into_iter()
+            .map(|v1::Stop { number, enabled, temporary, trigger }| v2::Stop {
+                number,
+                enabled,
+                temporary,
+                trigger,
+                guard: None,
+                ignore: 0,
+            })
+            .collect(),
         last_stop: old.last_stop,
         displays: old.displays,
         last_display: old.last_display,

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::v1::Trigger;
 pub use super::v1::{Blocked, Content, Cycle, Display, File, Location, Mark, Moment, Place, Write};
-pub use super::v1::{Stop, Trigger};
 
 /// All that was saved.
 #[derive(Serialize, Deserialize)]
@@ -52,6 +52,19 @@ pub struct Start {
     pub input: Option<String>,
     /// All the keys of other keyboards, by number.
     pub keyboards: Vec<(u8, String)>,
+}
+
+/// A breakpoint or a watch.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stop {
+    pub number: u32,
+    pub enabled: bool,
+    pub temporary: bool,
+    pub trigger: Trigger,
+    /// The condition of a stop whose trigger has none.
+    pub guard: Option<String>,
+    pub ignore: u64,
 }
 
 /// An action at its time.
