@@ -14,9 +14,12 @@ use crate::homework::grading::{Format, Grader, Spec, Submission};
 pub struct TestArgs {
     /// The TOML file with the cases
     pub spec: PathBuf,
-    /// The submissions
+    /// The submissions: files, or folders that hold the spec's `file`
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Run only the case of this name
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub case: Option<String>,
     /// The form of the results
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -25,20 +28,19 @@ pub struct TestArgs {
 }
 
 pub fn test(args: &TestArgs, common: &Common) -> CliResult {
-    let (spec, machine) = (Spec::read(&args.spec)?, &args.machine);
-    let grader = Grader {
-        spec: &spec,
-        isa: machine.isa,
-        options: &machine.strict_options(),
-        assignments: &machine.assignments(),
-    };
+    let (mut spec, machine) = (Spec::read(&args.spec)?, &args.machine);
+    if let Some(name) = &args.case {
+        spec.cases = vec![spec.case(name)?.clone()];
+    }
+    let grader = Grader::new(&spec, machine.isa, machine.strict_options(), machine.assignments())?;
     let bar = if common.quiet { ProgressBar::hidden() } else { ProgressBar::new(args.files.len() as u64) };
     let submissions = grader.grade_all(&args.files, || bar.inc(1));
     bar.finish_and_clear();
-    let debug_command = |file: &Path, case: &str| {
-        let words =
-            ["--spec".to_owned(), args.spec.display().to_string(), "--case".to_owned(), case.to_owned()];
-        files::debug_command(file, words.into_iter().chain(machine.words()))
+    let spec_path = args.spec.display().to_string();
+    let debug_command = |file: &Path, case: &str, assignments: &[String]| {
+        let values = assignments.iter().flat_map(|assignment| ["--set", assignment]);
+        let words = ["--spec", &spec_path, "--case", case].into_iter().chain(values).map(str::to_owned);
+        files::debug_command(file, words.chain(machine.words()))
     };
     print(&args.format.render(&spec, &submissions, &debug_command))?;
     Ok(if submissions.iter().all(Submission::passed) { Exit::Success } else { Exit::Errors })

@@ -5,14 +5,14 @@ use insta::assert_snapshot;
 use crate::limits::capped;
 use crate::sandbox::Sandbox;
 
-const ALL: &str = "test absolute.toml right.hera wrong-sign.hera wrong-register.hera";
+const ALL: &str = "test absolute.toml right.hera wrong-sign.hera wrong-register.hera hard-coded.hera";
 
 #[test]
 fn the_worked_assignment_in_each_format() {
     let sandbox = Sandbox::with_samples("assignment");
     assert_eq!((sandbox.run("test absolute.toml right.hera").code, sandbox.run(ALL).code), (0, 1));
     assert_snapshot!("text", sandbox.run(ALL).out);
-    for format in ["json", "junit", "gradescope"] {
+    for format in ["json", "junit", "gradescope", "csv"] {
         assert_snapshot!(
             format,
             sandbox.run(&format!("test absolute.toml wrong-sign.hera --format {format}")).out

@@ -1,0 +1,79 @@
+//! Questions about a try, answered by running it again as the debugger would.
+
+use crate::command::describe;
+use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire};
+use crate::timeline::{Interrupted, Supervisor, Timeline};
+
+/// No source operation takes more steps.
+const OPERATION_STEPS: u64 = 16;
+/// How long a replay with no timeline runs between two polls of the supervisor.
+const SLICE: u64 = 1 << 20;
+
+/// A try that has been run as far as `end`.
+pub struct Replay<'a> {
+    pub timeline: Timeline,
+    pub end: Time,
+    pub supervisor: &'a mut dyn Supervisor,
+}
+
+impl Replay<'_> {
+    /// When the last instruction that wrote a place was next.
+    pub fn last_write(&mut self, place: Place) -> Result<Option<Time>, Interrupted> {
+        let (mut wire, mut last, mut stuck) = (Tripwire::on_writes_to(place), None, false);
+        self.timeline.seek(Time::START, self.supervisor)?;
+        while self.timeline.now() < self.end && !stuck {
+            let advance = self.timeline.advance(self.end, Probe::Tripwire(&mut wire), self.supervisor)?;
+            last = advance.culprit.map(|_| self.timeline.now().earlier_by(1)).or(last);
+            stuck = advance.stuck;
+        }
+        Ok(last)
+    }
+
+    /// When the instruction that printed a byte of the output was next.
+    pub fn printing_of(&mut self, byte: usize) -> Result<Option<Time>, Interrupted> {
+        let mut stuck = false;
+        self.timeline.seek(Time::START, self.supervisor)?;
+        while self.timeline.engine().core().output.total_bytes() <= byte as u64 {
+            if stuck || self.timeline.now() >= self.end {
+                return Ok(None);
+            }
+            stuck = self.timeline.advance(self.end, Probe::None, self.supervisor)?.stuck;
+        }
+        Ok(Some(self.timeline.now().earlier_by(1)))
+    }
+
+    /// When the source operation that is running at a time began, and its line. A routine of the
+    /// built-in library counts as part of the operation that called it.
+    pub fn operation_at(&mut self, time: Time) -> Result<(Time, String), Interrupted> {
+        let mut began = time;
+        for step in (time.earlier_by(OPERATION_STEPS).0..=time.0).map(Time) {
+            self.timeline.seek(step, self.supervisor)?;
+            began = if self.timeline.engine().at_boundary() { step } else { began };
+        }
+        let engine = self.timeline.engine();
+        Ok((began, describe::code(engine.visible_address(engine.pc()), engine)))
+    }
+}
+
+/// Whether a program that is known to halt calls a routine from now on. It may be asked of every try,
+/// so it keeps no history.
+pub fn calls(
+    engine: &mut dyn Engine,
+    routine: Address,
+    end: Time,
+    supervisor: &mut dyn Supervisor,
+) -> Result<bool, Interrupted> {
+    let mut wire = Tripwire::default();
+    wire.on_call = true;
+    loop {
+        let before = engine.now();
+        supervisor.poll(engine, before)?;
+        let tripped = engine.run(end.min(before + SLICE), Probe::Tripwire(&mut wire)).culprit.is_some();
+        if tripped && engine.core().calls.innermost().is_some_and(|frame| frame.target == routine) {
+            return Ok(true);
+        }
+        if engine.now() == before {
+            return Ok(false);
+        }
+    }
+}
