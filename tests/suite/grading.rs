@@ -1,5 +1,7 @@
 //! `stepback test`.
 
+mod course;
+
 use insta::assert_snapshot;
 
 use crate::limits::capped;
