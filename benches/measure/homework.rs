@@ -77,5 +77,44 @@ pub fn grading(scratch: &Path) -> Result<()> {
         5,
     )?;
     println!("| 1,000 submissions, 10 cases each | {time:.0} ms |");
+    against_a_model(scratch, &names)
+}
+
+/// The sum of 1 to R1, by recursion, for R1 below `wrong_from`.
+fn recursive_sum(wrong_from: usize) -> String {
+    format!(
+        "LABEL(sum) SET(R3, {wrong_from}) CMP(R1, R3) BGE(out) FLAGS(R1) BZ(out)
+        INC(SP, 3) STORE(PC_ret, 0, FP) STORE(FP_alt, 1, FP) STORE(R1, 2, FP)
+        DEC(R1, 1) MOVE(FP_alt, SP) CALL(FP_alt, sum)
+        LOAD(R2, 2, FP) ADD(R1, R1, R2)
+        LOAD(PC_ret, 0, FP) LOAD(FP_alt, 1, FP) DEC(SP, 3)
+        LABEL(out) RETURN(FP_alt, PC_ret)"
+    )
+}
+
+/// Every fifth student has a bug, which each case must shrink and explain.
+fn against_a_model(scratch: &Path, names: &[String]) -> Result<()> {
+    const EVERY_CASE: &str = "model = 'model.hera'\nset = ['$cb = 1']\ncall = 'sum'\nsame = ['R1']
+        preserves = ['R4', 'R5', 'SP']\nrecursive = true\n";
+    let case = |n: i32| format!("[[case]]\nname = '{n}'\nvary = ['R1 = 0..{}']\n", 40 + 10 * n);
+    fs::write(scratch.join("spec.toml"), EVERY_CASE.to_owned() + &(0..10).map(case).collect::<String>())?;
+    fs::write(scratch.join("model.hera"), recursive_sum(1000))?;
+    for (student, name) in names.iter().enumerate() {
+        fs::write(scratch.join(name), recursive_sum(if student % 5 == 0 { 1 + student % 37 } else { 1000 }))?;
+    }
+    let grade = |threads: Option<&str>| {
+        let mut command = Command::new(STEPBACK);
+        command.current_dir(scratch).args(["test", "spec.toml"]).args(names);
+        command.envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads)));
+        command
+    };
+    let (on_all, on_one) = (grade(None).output()?.stdout, grade(Some("1")).output()?.stdout);
+    if on_all != on_one || !on_all.ends_with(b"800 of 1,000 submissions passed every case.\n") {
+        return Err("the grades are wrong, or depend on the number of cores".into());
+    }
+    for (cores, threads) in [("all cores", None), ("one core", Some("1"))] {
+        let time = median((0..3).map(|_| seconds(&mut grade(threads), &[1])).collect::<Result<_>>()?);
+        println!("| 1,000 submissions, 10 cases of 100 tries, a fifth failing, {cores} | {time:.1} s |");
+    }
     Ok(())
 }
