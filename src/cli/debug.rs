@@ -8,7 +8,7 @@ use super::files::{self, NamedFile};
 use super::{CliError, CliResult, Exit};
 use crate::command::Session;
 use crate::debugger::{Debugger, Launch, Preparation};
-use crate::homework::grading::Spec;
+use crate::homework::grading::{OpenCase, Overrides, Spec};
 use crate::homework::{Toolbox, recording};
 use crate::isa::{self, Form, Request};
 use crate::machine::Options;
@@ -29,32 +29,36 @@ pub fn debug(args: &DebugArgs, common: &Common) -> CliResult {
 pub fn open(args: &DebugArgs, supervisor: &mut dyn Supervisor) -> Result<(Debugger, Toolbox), CliError> {
     let (path, machine, settings) = (&args.program.file, &args.program.machine, settings(&args.session));
     let (file, mut preparation) = (NamedFile::read(path)?, files::preparation(&args.start, machine)?);
-    if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
-        let case = Spec::read(spec)?.case(name)?.preparation.clone();
-        let assignments = [machine.assignments(), case.assignments, args.start.set.clone()].concat();
-        preparation = Preparation {
-            assignments,
-            input: preparation.input.or(case.input),
-            keyboards: preparation.keyboards,
-            ..case
-        };
-    }
     if file.is_recording() {
         if !preparation.assignments.is_empty()
             || !preparation.keyboards.is_empty()
             || preparation.input.is_some()
+            || args.spec.is_some()
             || !machine.words().is_empty()
         {
             return Err(CliError::OptionsForRecording);
         }
         let debugger = recording::open(&file.bytes, settings, supervisor)
             .map_err(|cause| CliError::Recording { path: file.path.to_owned(), cause })?;
-        return Ok((debugger, Toolbox { fixed_source: Some("a recording") }));
+        return Ok((debugger, Toolbox { fixed_source: Some("a recording"), case: None }));
     }
-    let launch = Launch::new(file.load(machine, Form::Source, &machine.options())?, preparation)?;
+    let (mut options, mut case) = (machine.options(), None);
+    if let Some((spec, name)) = args.spec.as_deref().zip(args.case.as_deref()) {
+        let spec = Spec::read(spec)?;
+        let Preparation { input, keyboards, .. } = preparation.clone();
+        let overrides =
+            Overrides { before: machine.assignments(), pinned: args.start.set.clone(), input, keyboards };
+        options = spec.options(options);
+        case = Some(OpenCase { case: spec.case(name)?.clone(), isa: machine.isa, overrides });
+    }
+    let program = file.load(machine, Form::Source, &options)?;
+    if let Some(case) = &case {
+        preparation = case.preparation(&program, supervisor)?;
+    }
+    let launch = Launch::new(program, preparation)?;
     Ok((
         Debugger::new(launch, settings),
-        Toolbox { fixed_source: files::is_stdin(path).then_some("standard input") },
+        Toolbox { fixed_source: files::is_stdin(path).then_some("standard input"), case },
     ))
 }
 
@@ -69,7 +73,13 @@ pub fn demo(DemoArgs { isa, session }: &DemoArgs, common: &Common) -> CliResult 
         files: &Archive::default(),
     })?;
     let debugger = Debugger::new(Launch::new(program, Preparation::default())?, settings(session));
-    start(debugger, Toolbox { fixed_source: Some("stepback itself") }, session, common, Progress::new())
+    start(
+        debugger,
+        Toolbox { fixed_source: Some("stepback itself"), case: None },
+        session,
+        common,
+        Progress::new(),
+    )
 }
 
 fn settings(args: &SessionArgs) -> Settings {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::Exit;
 use crate::command::{CommandError, Reply};
 use crate::debugger::LaunchError;
-use crate::homework::grading::NoSuchCase;
+use crate::homework::grading::{NoSuchCase, StartError};
 use crate::homework::recording::OpenError;
 use crate::isa::LoadError;
 
@@ -23,6 +23,8 @@ pub enum CliError {
     Launch(#[from] LaunchError),
     #[error(transparent)]
     Case(#[from] NoSuchCase),
+    #[error(transparent)]
+    Start(#[from] StartError),
     #[error("cannot open {}: {cause}", .path.display())]
     Recording { path: PathBuf, cause: OpenError },
     #[error("a recording holds its own options and input, so it takes no others")]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::CommandError;
 use super::reply::{Line, Reply};
-use crate::debugger::{Debugger, Direction, Location, MovePlan};
+use crate::debugger::{Debugger, Direction, Launch, Location, MovePlan};
 use crate::expr::Expr;
 use crate::machine::{Finding, Program, Time};
 use crate::source::FileId;
@@ -93,6 +93,14 @@ pub trait Services {
         end: Time,
         supervisor: &mut dyn Supervisor,
     ) -> Result<Vec<Finding>, Interrupted>;
+    /// Judges the case that the program was started for.
+    fn verdict(&self, launch: &Launch, supervisor: &mut dyn Supervisor) -> Result<Verdict, CommandError>;
+}
+
+/// What there is to say of a test case, and the time at which it went wrong.
+pub struct Verdict {
+    pub reply: Reply,
+    pub time: Option<Time>,
 }
 
 /// A move through time that may have to wait for input and go on afterwards.

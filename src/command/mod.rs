@@ -17,9 +17,10 @@ mod reply;
 mod session;
 mod stops;
 mod table;
+mod verdict;
 
-pub use call::Services;
 use call::{Call, Done, Move};
+pub use call::{Services, Verdict};
 pub use complete::complete;
 pub use error::CommandError;
 pub use reply::{Line, Reply, Role, Tone};

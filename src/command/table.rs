@@ -1,7 +1,9 @@
 //! The one table of commands. Parsing, help, completion and the manual all read it.
 
 use super::call::{Command, Groups, Kind, Offer};
-use super::{Call, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops};
+use super::{
+    Call, Done, edit, info, inspect, listing, manage, movement, questions, reference, stops, verdict,
+};
 use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::Movement::{Continue, Next, Step};
 
@@ -106,6 +108,8 @@ pub static GROUPS: &Groups = &[
             "Counts the runs of each line and function so far."),
         Command::new(&["lint"], "", questions::lint,
             "Looks for classic bugs in the whole run."),
+        Command::new(&["verdict"], "", verdict::verdict,
+            "Runs the case that was opened with `--spec` and `--case`, and goes to where it went wrong."),
     ]),
     ("Changing", &[
         on_names(&["assign"], "PLACE EXPR", edit::assign,

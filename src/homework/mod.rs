@@ -7,10 +7,11 @@ pub mod recording;
 use std::path::Path;
 use std::sync::Arc;
 
+use grading::{OpenCase, VerdictError};
 pub use lint::find_bugs;
 
-use crate::command::{CommandError, Services};
-use crate::debugger::Debugger;
+use crate::command::{CommandError, Services, Verdict};
+use crate::debugger::{Debugger, Launch};
 use crate::isa;
 use crate::machine::{Finding, Program, Time};
 use crate::source::Disk;
@@ -20,6 +21,7 @@ use crate::timeline::{Interrupted, Supervisor, Timeline};
 pub struct Toolbox {
     /// Where the program came from, if not from files that can be read again.
     pub fixed_source: Option<&'static str>,
+    pub case: Option<OpenCase>,
 }
 
 impl Services for Toolbox {
@@ -32,6 +34,10 @@ impl Services for Toolbox {
 
     fn save(&mut self, debugger: &Debugger, path: &Path) -> Result<(), CommandError> {
         recording::save(debugger, path).map_err(|error| CommandError::Service(error.into()))
+    }
+
+    fn verdict(&self, launch: &Launch, supervisor: &mut dyn Supervisor) -> Result<Verdict, CommandError> {
+        Ok(self.case.as_ref().ok_or(VerdictError::NoCase)?.verdict(launch, supervisor)?)
     }
 
     fn find_bugs(

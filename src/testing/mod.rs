@@ -113,7 +113,7 @@ pub const CRAMPED: Settings =
     Settings { budget_bytes: 48 << 10, min_interval: 2, max_interval: 16, unattended: true };
 
 pub fn session_of(debugger: Debugger) -> Session {
-    Session::new(debugger, Box::new(Toolbox { fixed_source: Some("a test") }))
+    Session::new(debugger, Box::new(Toolbox { fixed_source: Some("a test"), case: None }))
 }
 
 pub fn session(program: Arc<Program>, input: Option<&str>, settings: Settings) -> Session {

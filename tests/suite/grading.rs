@@ -1,6 +1,8 @@
 //! `stepback test`.
 
 mod course;
+mod tries;
+mod verdict;
 
 use insta::assert_snapshot;
 

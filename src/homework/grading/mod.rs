@@ -20,7 +20,10 @@ mod spec;
 mod start;
 mod trial;
 mod vary;
+mod verdict;
 
 pub use format::Format;
 pub use grader::{Grader, Submission};
 pub use spec::{NoSuchCase, Spec};
+pub use start::{Overrides, StartError};
+pub use verdict::{OpenCase, VerdictError};
