@@ -2,6 +2,7 @@
 
 mod compare;
 mod history;
+mod inquiry;
 mod launch;
 mod location;
 mod movement;
@@ -17,12 +18,15 @@ mod stride;
 pub mod tests;
 mod trace;
 mod undo;
-mod why;
 
 use std::sync::Arc;
 
 pub use compare::StateCopy;
 pub use history::Author;
+pub use inquiry::{
+    Answer, CallList, CallSummary, CellNote, Decision, Inquiry, Meaning, Origin, Provenance, Rounds, WhyNot,
+    explain_warning, frame_places,
+};
 pub use launch::{Launch, LaunchError, Preparation};
 pub use location::{Location, LocationError};
 pub use movement::{Arrival, Direction, MovePlan, Movement};
@@ -31,7 +35,6 @@ pub use scan::Reason;
 pub use setup::{Display, Mark, Number, Setup};
 pub use stop::{Stop, StopError, Trigger};
 pub use trace::Trace;
-pub use why::{Origin, Provenance};
 
 use crate::machine::{Action, EditError, Engine, Finding, Port, Program, Time};
 use crate::timeline::{Branch, InputPiece, Interrupted, Settings, Supervisor, Timeline};

@@ -5,7 +5,9 @@ use std::collections::HashMap;
 
 use super::Debugger;
 use super::movement::{MAX_OPERATION_STEPS, back_to_boundary};
-use crate::machine::{Address, Engine, Event, Journal, Place, Probe, Purpose, Time, Value, Write};
+use crate::machine::{
+    Address, Engine, Event, Frame, Journal, Place, Probe, Program, Purpose, Time, Value, Write,
+};
 use crate::timeline::{Interrupted, Status, Supervisor, Timeline, Unattended};
 
 /// A value that an operation took from outside itself.
@@ -29,6 +31,8 @@ pub struct Ingredients {
 pub struct Trace {
     /// When the operation was next.
     pub time: Time,
+    /// When it was done.
+    pub end: Time,
     pub address: Address,
     pub text: String,
     /// The height of the operand stack before it and after it.
@@ -62,6 +66,7 @@ impl Trace {
         let (engine, status) = (timeline.engine(), timeline.status());
         Ok(Self {
             time,
+            end: engine.now(),
             address,
             text,
             operand_counts: (operands_before, engine.operand_count()),
@@ -134,6 +139,24 @@ impl Trace {
             Event::Jump => Some(true),
             _ => None,
         })
+    }
+
+    /// The place that it was written for: the last one that is no flag or pointer, if there is one.
+    pub fn result(&self, program: &Program) -> Option<Place> {
+        let architecture = &program.architecture;
+        let rank = |place: &Place| (!architecture.is_flag(*place), !architecture.is_pointer(*place));
+        let writes =
+            self.writes().into_iter().filter(|_| self.branch().is_none() && self.depth_change().is_eq());
+        writes.map(|write| write.place).max_by_key(rank)
+    }
+
+    pub fn is_decision(&self) -> bool {
+        self.events.iter().any(|event| matches!(event, Event::Branch { .. }))
+    }
+
+    /// The call that it made.
+    pub fn call(&self) -> Option<Frame> {
+        self.events.iter().find_map(|event| if let Event::Call(frame) = *event { Some(frame) } else { None })
     }
 
     /// How the depth of calls after it compares with that before.

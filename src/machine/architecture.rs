@@ -226,6 +226,19 @@ impl Architecture {
         self.flags.iter().any(|flag| Place::Register(flag.register) == place)
     }
 
+    /// Whether it is the stack pointer or the frame pointer.
+    pub fn is_pointer(&self, place: Place) -> bool {
+        [self.stack_pointer, self.frame_pointer]
+            .into_iter()
+            .flatten()
+            .any(|pointer| Place::Register(pointer) == place)
+    }
+
+    /// The register from whose value at a call the cells of its frame are counted.
+    pub fn frame_base(&self) -> Option<Register> {
+        self.frame_pointer.filter(|_| self.stack_growth == StackGrowth::Up).or(self.stack_pointer)
+    }
+
     fn flag_in(&self, register: Register) -> Option<&FlagInfo> {
         self.flags.iter().find(|flag| flag.register == register)
     }

@@ -42,14 +42,6 @@ pub struct Step<'a> {
     pub events: &'a [Event],
 }
 
-impl Step<'_> {
-    pub fn writes(&self) -> impl Iterator<Item = Write> {
-        self.events
-            .iter()
-            .filter_map(|event| if let Event::Write(write) = event { Some(*write) } else { None })
-    }
-}
-
 impl Journal {
     pub fn clear(&mut self) {
         self.instructions.clear();

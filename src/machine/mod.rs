@@ -43,7 +43,7 @@ pub use extension::{Bus, Effect, Extension, Patterns, Poll};
 pub use fault::{Blocked, EditError, Fault, FaultKind, Finding};
 pub use flow::{Afterwards, Flow, Outcome};
 pub use input::{Input, InputPiece, Port};
-pub use journal::{Event, Journal, Write};
+pub use journal::{Event, Journal, Step, Write};
 pub use listing::{Listing, Operation};
 pub use memory::{MAX_CELLS, Memory};
 pub use observer::{Observer, Purpose};

@@ -69,6 +69,12 @@ pub struct Anchor {
     branch: Branch,
 }
 
+impl Anchor {
+    pub fn snapshot(&self) -> &Snapshot {
+        &self.checkpoint.snapshot
+    }
+}
+
 /// An engine that can be put at any time of a [`Branch`], and moved to another branch.
 pub struct Timeline {
     engine: Box<dyn Engine>,
@@ -253,6 +259,14 @@ impl Timeline {
 
     pub fn snapshot(&mut self) -> Snapshot {
         self.engine.save()
+    }
+
+    /// A machine in the present state, to try things on.
+    pub fn scratch_engine(&mut self) -> Box<dyn Engine> {
+        let mut engine = self.engine.program().boot();
+        self.branch.input.iter().for_each(|piece| engine.core_mut().input.give(piece));
+        engine.restore(&self.snapshot());
+        engine
     }
 
     pub fn anchor(&mut self) -> Anchor {

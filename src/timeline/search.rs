@@ -4,7 +4,10 @@
 use std::ops::Range;
 
 use super::{Interrupted, Supervisor, Timeline, Windows};
-use crate::machine::{Address, Frame, Place, Probe, Snapshot, Time, Tripwire};
+use crate::machine::{Address, Frame, Journal, Place, Probe, Snapshot, Step, Time, Tripwire};
+
+/// Keeps a journal small, and a reader that stops early from costing much.
+const JOURNAL_SLICE: u64 = 256;
 
 /// A kind of instruction to look for.
 #[derive(Clone, Copy)]
@@ -67,6 +70,26 @@ impl Timeline {
             sought.last_until(timeline, end, supervisor)
         };
         Ok(self.survey(&stretches, search, Option::is_some, supervisor)?.pop().flatten())
+    }
+
+    /// Shows `read` each step from now to `end`, while it asks for more. Returns the time after the last.
+    pub fn narrate(
+        &mut self,
+        end: Time,
+        supervisor: &mut dyn Supervisor,
+        mut read: impl FnMut(Step) -> bool,
+    ) -> Result<Time, Interrupted> {
+        let (mut journal, mut stuck) = (Journal::default(), false);
+        while self.now() < end && !stuck {
+            journal.clear();
+            stuck = self
+                .advance(end.min(self.now() + JOURNAL_SLICE), Probe::Journal(&mut journal), supervisor)?
+                .stuck;
+            if let Some(last) = journal.steps().find(|&step| !read(step)) {
+                return Ok(last.time + 1);
+            }
+        }
+        Ok(self.now())
     }
 
     /// The time of the last checkpoint up to `end` of which something holds, or else the start. Once it

@@ -104,7 +104,10 @@ fn why_and_history_agree_with_a_full_trace() {
                 else {
                     continue;
                 };
-                verify(&session.debugger.why(place, 4, &mut Unattended), now, &run);
+                let origin = session
+                    .debugger
+                    .inquire(&mut Unattended, |inquiry| inquiry.origin(place, inquiry.now(), 4));
+                verify(&origin.unwrap(), now, &run);
 
                 let change = |deed: &Deed| {
                     let writes = deed.writes_to(place);
