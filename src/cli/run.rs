@@ -8,15 +8,18 @@ use super::json_stream::JsonStream;
 use super::streams::Streams;
 use super::{CliResult, Exit, check, files, print, tell};
 use crate::command::{Line, Reply, Tone, describe};
-use crate::debugger::{Launch, StateReport, to_json};
+use crate::debugger::{Launch, StateReport, explain_warning, to_json};
 use crate::homework::find_bugs;
 use crate::machine::{Action, Address, Engine, Finding, Port, Time};
+use crate::shell::Progress;
 use crate::source::wording::count;
 use crate::source::{Diagnostic, render};
 use crate::timeline::{Edit, Host, InputPiece, Settings, Status, Timeline, Unattended, run_straight};
 
 const MAX_FINDINGS_SHOWN: usize = 50;
 const MAX_CELLS_SHOWN: usize = 256;
+/// Enough checkpoints to explain a warning.
+const REPLAY_BYTES: usize = 8 << 20;
 
 pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     let (path, machine) = (&args.program.file, &args.program.machine);
@@ -49,10 +52,24 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         json.map(|json| json.fail("unreadable", &error.to_string()));
         return Err(error.into());
     }
-    let findings = match streams.transcript.take().filter(|_| args.lint) {
-        Some(input) => lint(Launch::new(Arc::clone(&program), preparation)?, input, engine.now()),
-        None => Vec::new(),
-    };
+    let needs_replay = args.lint || engine.core().warnings.iter().any(|warning| warning.subject.is_some());
+    let mut findings = Vec::new();
+    if let Some(input) = streams.transcript.take().filter(|_| needs_replay) {
+        let mut timeline = replay(Launch::new(Arc::clone(&program), preparation)?, input);
+        let (mut progress, warnings) = (Progress::new(), std::mem::take(&mut engine.core_mut().warnings));
+        if args.lint {
+            findings = progress
+                .supervise(|supervisor| find_bugs(&mut timeline, engine.now(), supervisor))
+                .unwrap_or_default();
+        }
+        for warning in warnings.iter() {
+            engine.core_mut().warnings.push_back(Arc::new(explain_warning(
+                &mut timeline,
+                warning,
+                &mut Unattended,
+            )));
+        }
+    }
     if let Some(json) = json {
         let mut report = StateReport::new(&*engine, &status, &findings);
         report.isa = None;
@@ -74,7 +91,8 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     })
 }
 
-fn lint(launch: Launch, input: Vec<(Time, InputPiece)>, end: Time) -> Vec<Finding> {
+/// The same run again, with a history.
+fn replay(launch: Launch, input: Vec<(Time, InputPiece)>) -> Timeline {
     let mut branch = launch.origin;
     for (time, piece) in input {
         if launch.program.architecture.polls {
@@ -88,9 +106,11 @@ fn lint(launch: Launch, input: Vec<(Time, InputPiece)>, end: Time) -> Vec<Findin
             branch.input.push(piece);
         }
     }
-    // One pass forwards has no use for checkpoints.
-    let settings = Settings { budget_bytes: 0, unattended: true, ..Settings::default() };
-    find_bugs(&mut Timeline::new(&launch.program, branch, settings), end, &mut Unattended).unwrap_or_default()
+    Timeline::new(
+        &launch.program,
+        branch,
+        Settings { budget_bytes: REPLAY_BYTES, unattended: true, ..Settings::default() },
+    )
 }
 
 /// Warnings, the ending and the final state, with ANSI styles.
@@ -161,7 +181,7 @@ fn account(
         };
         let error = Diagnostic::error(code, span, format!("at {}{place}, {message}", engine.now()));
         text += &(render(&error.help(go_there("continue".into())), &program.sources) + "\n");
-        summary.extend(describe::call_stack(engine));
+        summary.extend(describe::call_stack(engine, &[]));
         summary.extend(describe::declaration(status, engine));
     } else if !common.quiet || *status != Status::Halted {
         summary.extend(describe::status(status, engine));

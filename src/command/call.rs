@@ -118,6 +118,8 @@ pub struct Call<'a> {
     /// The whole table, for `help`.
     pub commands: &'static Groups,
     pub shown_file: Option<FileId>,
+    /// The call that `up` and `down` have selected, counted from the innermost.
+    pub frame_level: &'a mut usize,
     pub arguments: &'a str,
     /// How the command is written, for error messages.
     pub usage: String,

@@ -1,8 +1,12 @@
 //! Words for values, positions and endings, shared by commands, `run` and the screen.
 
+use std::cmp::Ordering;
+
+use super::frames::signature;
 use super::{Line, Tone};
-use crate::debugger::Display;
+use crate::debugger::{CallSummary, Display, Trace};
 use crate::expr::{Datum, Expr};
+use crate::machine::Purpose;
 use crate::machine::{
     Address, Engine, FaultKind, Finding, Frame, HardwareFile, Notation, Operation, Output, Place, Program,
     Register, Time, Value,
@@ -263,27 +267,82 @@ pub fn finding(finding: &Finding, program: &Program) -> Line {
         .plain(format!(": {}", finding.message))
 }
 
-/// The active calls, innermost first.
-pub fn call_stack(engine: &dyn Engine) -> Vec<Line> {
-    let (program, frames) = (engine.program(), engine.core().calls.frames());
-    let row = |level: usize| {
-        let frame = &frames[frames.len() - 1 - level];
-        Line::new(Tone::Faint, format!("#{level} "))
-            .and(Tone::Strong, program.routine_name(frame.target))
-            .plain(format!(", called from {}", call_site(frame, engine)))
-    };
-    if frames.len() <= 2 * FRAMES_AT_EACH_END + 1 {
-        return (0..frames.len()).map(row).collect();
+/// The calls that a backtrace lists: all, or both ends of a deep stack.
+pub fn listed_levels(engine: &dyn Engine) -> Vec<usize> {
+    let known = engine.core().calls.frames().len();
+    if known <= 2 * FRAMES_AT_EACH_END + 1 {
+        return (0..known).collect();
     }
     // Where the outermost calls have been forgotten, the oldest that are known would pass for them.
-    let outer = if frames.len() == engine.depth() { FRAMES_AT_EACH_END } else { 0 };
-    let gap =
-        Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - FRAMES_AT_EACH_END - outer)));
-    (0..FRAMES_AT_EACH_END)
-        .map(row)
-        .chain([gap])
-        .chain((frames.len() - outer..frames.len()).map(row))
-        .collect()
+    let outer = if known == engine.depth() { FRAMES_AT_EACH_END } else { 0 };
+    (0..FRAMES_AT_EACH_END).chain(known - outer..known).collect()
+}
+
+pub fn call_row(level: usize, frame: &Frame, summary: Option<&CallSummary>, engine: &dyn Engine) -> Line {
+    Line::new(Tone::Faint, format!("#{level} "))
+        .then(signature(frame, summary, engine.program()))
+        .plain(format!(", called from {}", call_site(frame, engine)))
+}
+
+/// The active calls, innermost first, with the summaries of as many as have one.
+pub fn call_stack(engine: &dyn Engine, summaries: &[CallSummary]) -> Vec<Line> {
+    let (frames, levels) = (engine.core().calls.frames(), listed_levels(engine));
+    let row = |(index, &level): (usize, &usize)| {
+        call_row(level, &frames[frames.len() - 1 - level], summaries.get(index), engine)
+    };
+    let mut rows: Vec<Line> = levels.iter().enumerate().map(row).collect();
+    if levels.len() < frames.len() {
+        rows.insert(
+            FRAMES_AT_EACH_END,
+            Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - levels.len()))),
+        );
+    }
+    rows
+}
+
+/// A word with its likelier sign.
+pub fn number(value: Value, program: &Program) -> String {
+    program.likely_negative(value).unwrap_or(value).to_string()
+}
+
+/// Where an operation leads, unless it simply goes on.
+pub fn destination(trace: &Trace, engine: &dyn Engine) -> Option<String> {
+    Some(match trace.depth_change() {
+        _ if trace.status == Status::Halted && trace.next == trace.address => "halts".into(),
+        Ordering::Greater => format!("calls {}", engine.program().routine_name(trace.next)),
+        Ordering::Less => format!("returns to {}", code(trace.next, engine)),
+        Ordering::Equal if trace.branch()? => format!("taken → {}", code(trace.next, engine)),
+        Ordering::Equal => "not taken".into(),
+    })
+}
+
+/// What one run of an operation read and did, such as ` R2=9 R1=1 ⇒ R2=10`.
+pub fn effect(trace: &Trace, engine: &dyn Engine) -> Line {
+    const MOST_VALUES: usize = 4;
+    let (program, operands) = (engine.program(), trace.operands());
+    let is_flag = |place| program.architecture.is_flag(place);
+    let text = |place, value, operand_count| match (place, number(value, program)) {
+        (Place::Slot(_), value) if operands.is_empty() => format!(" pushes {value}"),
+        (Place::Slot(_), value) => format!(" {value}"),
+        (_, value) => {
+            format!(" {}={value}", program.place_name(place, operand_count).trim_start_matches('$'))
+        }
+    };
+    let mut writes = trace.writes();
+    let only_flags = writes.iter().all(|write| is_flag(write.place));
+    writes.retain(|write| (only_flags || !is_flag(write.place)) && trace.branch().is_none());
+    let reads = operands.iter().filter(|operand| operand.purpose != Purpose::Shift).take(MOST_VALUES);
+    let reads: String =
+        reads.map(|operand| text(operand.place, operand.value, trace.operand_counts.0)).collect();
+    let written =
+        writes.iter().take(MOST_VALUES).map(|write| text(write.place, write.new, trace.operand_counts.1));
+    let results: String =
+        destination(trace, engine).map(|place| format!(" {place}")).into_iter().chain(written).collect();
+    match (reads.is_empty(), results.is_empty()) {
+        (true, true) => Line::from(format!(" {}", trace.text)),
+        (false, false) => Line::from(reads).faint(" ⇒").and(Tone::Strong, results),
+        _ => Line::from(reads).and(Tone::Strong, results),
+    }
 }
 
 /// A line for each register, or for each that is not 0.

@@ -31,6 +31,8 @@ pub enum CommandError {
     Lacks { machine: &'static str, feature: String },
     #[error("the program is not inside a call")]
     NotInACall,
+    #[error("the active calls go from 0, the innermost, to {outermost}")]
+    NoSuchFrame { outermost: usize },
     #[error("there is nothing to {0}")]
     NothingTo(&'static str),
     #[error("this program came from {0}, so there is no file to read again")]

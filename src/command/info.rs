@@ -1,6 +1,6 @@
-//! `info` and `backtrace`.
+//! `info`.
 
-use super::{Call, CommandError, Done, Line, Tone, describe, stops};
+use super::{Call, CommandError, Done, Line, Tone, describe, frames, stops};
 use crate::debugger::{StateReport, to_json};
 use crate::machine::{Address, Place, SymbolKind};
 use crate::source::wording::{count, grouped, series};
@@ -11,7 +11,7 @@ const STACK_CELLS: u32 = 16;
 type Topic = (&'static str, fn(&mut Call) -> Done);
 
 /// A prefix means the first that it fits.
-pub const TOPICS: [Topic; 8] = [
+pub const TOPICS: [Topic; 10] = [
     ("registers", registers),
     ("flags", flags),
     ("stack", stack),
@@ -20,12 +20,33 @@ pub const TOPICS: [Topic; 8] = [
     ("history", history),
     ("output", output),
     ("json", json),
+    ("frame", frames::show_frame),
+    ("watchpoints", stops::list),
 ];
 
 pub fn info(call: &mut Call) -> Done {
     let has_flags = !call.debugger.program().architecture.flags.is_empty();
     let default = if has_flags { "registers flags stack" } else { "registers stack" };
-    for word in if call.arguments.is_empty() { default } else { call.arguments }.split_whitespace() {
+    let mut follows_registers = false;
+    let mut words =
+        if call.arguments.is_empty() { default } else { call.arguments }.split_whitespace().peekable();
+    while let Some(word) = words.next() {
+        let topic = |word: &str| TOPICS.iter().find(|(name, _)| name.starts_with(word));
+        let program = call.debugger.program().clone();
+        let register = |word: &str| {
+            program.architecture.register(word.trim_start_matches('$')).filter(|_| topic(word).is_none())
+        };
+        // As in gdb, `info registers R1` shows that one alone.
+        if let Some(register) = register(word).filter(|_| follows_registers) {
+            let value = call.debugger.engine().read(Place::Register(register)).unwrap_or_default();
+            call.say(Line::new(Tone::Strong, word).plain(format!(" = {}", describe::word(value, &program))));
+            continue;
+        }
+        follows_registers =
+            "registers".starts_with(word) && words.peek().is_some_and(|next| register(next).is_some());
+        if follows_registers {
+            continue;
+        }
         let unknown = || {
             CommandError::unknown(
                 "topic",
@@ -33,7 +54,7 @@ pub fn info(call: &mut Call) -> Done {
                 format!(", only {}", series(TOPICS.map(|(name, _)| name), "and")),
             )
         };
-        let (_, show) = TOPICS.iter().find(|(name, _)| name.starts_with(word)).ok_or_else(unknown)?;
+        let (_, show) = topic(word).ok_or_else(unknown)?;
         show(call)?;
     }
     Ok(())
@@ -66,16 +87,7 @@ fn stack(call: &mut Call) -> Done {
             engine,
         ));
     }
-    backtrace(call)
-}
-
-pub fn backtrace(call: &mut Call) -> Done {
-    let frames = describe::call_stack(call.debugger.engine());
-    if frames.is_empty() {
-        call.say("No call is active.");
-    }
-    call.reply.extend(frames);
-    Ok(())
+    frames::backtrace(call)
 }
 
 fn symbols(call: &mut Call) -> Done {

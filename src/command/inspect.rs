@@ -36,6 +36,17 @@ pub fn print(call: &mut Call) -> Done {
             readings.join(" = ")
         };
         call.reply.push(Line::new(Tone::Strong, expr.text()).plain(format!(" = {text}")));
+        let label = program
+            .symbols
+            .find(expr.text(), program.architecture.notation)
+            .filter(|label| label.kind == SymbolKind::Code);
+        if let Some(operation) = label
+            .and_then(|label| engine.operation_at(Address(label.value as u32)))
+            .filter(|_| formats.is_empty())
+        {
+            let place = Line::new(Tone::Faint, format!("  {}: ", program.describe_code(operation.address)));
+            call.reply.push(place.and(Tone::Code, program.text_of(operation)));
+        }
         let Some(more) = more else { return Ok(()) };
         rest = more;
     }

@@ -28,7 +28,7 @@ pub fn find(groups: &'static Groups, word: &str) -> Result<&'static Command, Com
     }
     let hint = match candidates[..] {
         [only] => return Ok(only),
-        [] if word == "run" => "`continue` runs the program, and `restart` goes back to its start".to_owned(),
+
         [] => {
             did_you_mean(&word, all(groups).map(Command::name)).unwrap_or_else(|| "`help` lists them".into())
         }

@@ -1,16 +1,20 @@
 //! The debugger's commands. The shell, batch mode and every key of the full-screen interface run these.
 
 mod call;
+mod causes;
 mod complete;
 pub mod describe;
 mod edit;
 mod error;
+pub mod frames;
+mod habits;
 mod info;
 mod inspect;
 mod listing;
 mod lookup;
 mod manage;
 mod movement;
+mod outline;
 mod questions;
 pub mod reference;
 mod reply;
@@ -23,6 +27,7 @@ use call::{Call, Done, Move};
 pub use call::{Services, Verdict};
 pub use complete::complete;
 pub use error::CommandError;
+pub use outline::Outline;
 pub use reply::{Line, Reply, Role, Tone};
 pub use session::Session;
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Call, CommandError, Done, Line, Move, Tone, describe};
-use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger};
+use super::{Call, CommandError, Done, Line, Move, Tone, causes, describe};
+use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger, explain_warning};
 use crate::expr::Datum;
 use crate::machine::{Address, Program, Time};
 use crate::source::wording::{count, did_you_mean, quoted};
@@ -55,6 +55,12 @@ pub fn finish(call: &mut Call, direction: Direction) -> Done {
     counted(call, Movement::Finish, direction)
 }
 
+/// gdb's `run`.
+pub fn run_afresh(call: &mut Call) -> Done {
+    call.debugger.restart(call.supervisor)?;
+    go(call, Movement::Continue(1), Direction::Forward)
+}
+
 pub fn until(call: &mut Call) -> Done {
     let location = call.location(call.required()?)?;
     go(call, Movement::Until(Trigger::at(location, None, call.debugger.program())?), Direction::Forward)
@@ -86,6 +92,15 @@ pub fn moment(call: &Call) -> Result<Arc<Mark>, CommandError> {
 }
 
 pub fn seek(call: &mut Call) -> Done {
+    if let Some(("output", text)) = call.arguments.split_once(' ') {
+        let time = causes::time_of_output(call, text.trim())?;
+        return travel(call, Move::Seek(time));
+    }
+    match call.arguments.split_at_checked(1) {
+        Some((">", location)) => return causes::seek_run(call, location.trim(), Direction::Forward),
+        Some(("<", location)) => return causes::seek_run(call, location.trim(), Direction::Backward),
+        _ => {}
+    }
     let mark = moment(call)?;
     if call.debugger.timeline().branch().continues(&mark.branch) {
         return travel(call, Move::Seek(mark.time));
@@ -132,6 +147,9 @@ pub fn travel(call: &mut Call, mut wanted: Move) -> Done {
         Arrival::RanOut if call.debugger.timeline().status() == Status::Waiting => {
             *call.unfinished = Some(wanted)
         }
+        Arrival::RanOut if departure.time == call.debugger.now() && matches!(wanted, Move::Go(..)) => {
+            call.say("This is the end; `reverse-continue` (key C) goes back to the last stop.")
+        }
         Arrival::RanOut | Arrival::Interrupted => {}
     }
     settle(call, if arrival == Arrival::Interrupted { Err(Interrupted) } else { Ok(()) });
@@ -164,8 +182,10 @@ pub fn tell_what_passed(call: &mut Call, departure: &Departure) {
             lines.map(|line| Line::new(Tone::Faint, format!("Screen {number}: ")).plain(line).context()),
         );
     }
-    let warnings = engine.core().warnings.iter().skip(departure.warnings);
-    call.reply.extend(warnings.map(|warning| describe::finding(warning, engine.program())));
+    for warning in engine.core().warnings.clone().iter().skip(departure.warnings) {
+        let warning = explain_warning(call.debugger.timeline_mut(), warning, call.supervisor);
+        call.say(describe::finding(&warning, call.debugger.program()));
+    }
 }
 
 /// Says where the debugger now stands.

@@ -2,22 +2,20 @@
 
 use super::movement::moment;
 use super::{Call, CommandError, Done, Line, Tone, describe};
-use crate::debugger::{Author, Origin, Provenance, StateCopy};
+use crate::debugger::{Author, StateCopy, explain_warning};
 use crate::expr::Expr;
-use crate::machine::{Engine, Place, Program, Purpose, SymbolKind};
+use crate::machine::{Engine, Place, SymbolKind};
 use crate::source::Position;
 use crate::source::wording::{count, grouped, shorten};
 use crate::timeline::Status;
 
-const DEFAULT_DEPTH: u64 = 3;
-const MAX_DEPTH: u64 = 100;
 const MAX_DIFFERENCES: usize = 100;
 const MAX_PROFILE_ROWS: usize = 200;
 /// How far `lint` runs ahead of what is recorded, for a program that does not end.
 const LINT_LOOKAHEAD: u64 = 10_000_000;
 
 /// The place that the arguments start with, and the rest. A data label stands for its cell.
-fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), CommandError> {
+pub fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), CommandError> {
     let (engine, program) = (call.debugger.engine(), call.debugger.program());
     let (expr, rest) = Expr::parse_start(call.required()?, program)?;
     let is_data = expr.is_constant()
@@ -27,77 +25,6 @@ fn place<'a>(call: &Call<'a>) -> Result<(Place, &'a str), CommandError> {
             .is_some_and(|symbol| symbol.kind == SymbolKind::Data);
     let expr = if is_data { Expr::parse(&format!("@{}", expr.text()), program)? } else { expr };
     Ok((expr.place(engine)?, rest))
-}
-
-pub fn why(call: &mut Call) -> Done {
-    let (place, rest) = place(call)?;
-    let depth = call.count(rest, DEFAULT_DEPTH)?;
-    if !(1..=MAX_DEPTH).contains(&depth) {
-        return Err(CommandError::OutOfRange { what: "the depth", most: MAX_DEPTH });
-    }
-    let origin = call.debugger.why(place, depth as usize, call.supervisor);
-    if tell_origin(&origin, ["", ""], call.debugger.program(), &mut call.reply.lines) {
-        let deeper = format!(
-            "`why {} {}` follows the rows that end in … further back.",
-            origin.name,
-            (2 * depth).min(MAX_DEPTH)
-        );
-        call.say(Line::new(Tone::Faint, deeper));
-    }
-    Ok(())
-}
-
-/// Adds the lines of a tree, with these prefixes for its first line and the rest. Returns whether
-/// any branch was cut short.
-fn tell_origin(origin: &Origin, [lead, indent]: [&str; 2], program: &Program, lines: &mut Vec<Line>) -> bool {
-    let role = if origin.purpose == Purpose::Address { " (the address)" } else { "" };
-    let verb = if lead.is_empty() { "is" } else { "was" };
-    let line = Line::new(Tone::Faint, lead).and(Tone::Strong, &origin.name).plain(format!("{role} {verb} "));
-    let line = line.and(Tone::Strong, program.value_text(origin.value));
-    let Provenance::Written { time, author, input, operands, unexplored } = &origin.source else {
-        lines.push(match origin.source {
-            Provenance::Repeated(time) => line.plain(", from ").at(time).plain(" as above"),
-            Provenance::Declared => line
-                .plain(format!(" from the start{}", declaration(origin.place, program).unwrap_or_default())),
-            Provenance::Interrupted => line.and(Tone::Warning, "; the search was interrupted"),
-            _ => line.plain(", never written"),
-        });
-        return false;
-    };
-    let how = match operands.first() {
-        _ if *input => "read from the input by",
-        None if *unexplored == 0 => "a constant from",
-        Some(operand) if operand.purpose == Purpose::Shift => "moved down by",
-        _ => "from",
-    };
-    let line = match author {
-        Author::Operation { address, text } => line
-            .plain(format!(", {how} {} at ", program.describe_code(*address)))
-            .at(*time)
-            .plain(": ")
-            .and(Tone::Code, text),
-        Author::Interrupt { after } => {
-            line.plain(format!(", {how} the interrupt after {} at ", program.describe_code(*after))).at(*time)
-        }
-        Author::Edit { before_start: true } => line.plain(", set before the start"),
-        Author::Edit { before_start: false } => line.plain(", set by your edit at ").at(*time),
-    };
-    lines.push(if *unexplored > 0 { line.faint(" …") } else { line });
-    operands.iter().enumerate().fold(*unexplored > 0 && operands.is_empty(), |cut_short, (index, operand)| {
-        let (branch, trunk) =
-            if index + 1 == operands.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-        tell_origin(operand, [&format!("{indent}{branch}"), &format!("{indent}{trunk}")], program, lines)
-            || cut_short
-    })
-}
-
-fn declaration(place: Place, program: &Program) -> Option<String> {
-    let Place::Cell(address) = place else { return None };
-    let (label, _) = program
-        .symbols
-        .label_before(SymbolKind::Data, address)
-        .filter(|_| program.image.data_around(address).is_some())?;
-    Some(format!(", as declared at {}", program.sources.describe(program.sources.position(label.span?))))
 }
 
 pub fn history(call: &mut Call) -> Done {
@@ -267,11 +194,10 @@ pub fn lint(call: &mut Call) -> Done {
     let (end, ending) = call.debugger.foresee_end(LINT_LOOKAHEAD, call.supervisor)?;
     let (found, branch, mut all) = call.debugger.timeline_mut().excursion(|timeline| {
         let found = call.services.find_bugs(timeline, end, call.supervisor);
-        (
-            found,
-            timeline.branch().clone(),
-            timeline.engine().core().warnings.iter().map(|warning| (**warning).clone()).collect::<Vec<_>>(),
-        )
+        let warnings = timeline.engine().core().warnings.clone();
+        let explained: Vec<_> =
+            warnings.iter().map(|warning| explain_warning(timeline, warning, call.supervisor)).collect();
+        (found, timeline.branch().clone(), explained)
     });
     call.debugger.set_findings(branch, found?);
     all.extend_from_slice(call.debugger.findings());

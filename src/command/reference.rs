@@ -2,11 +2,14 @@
 
 use super::call::Command;
 use super::lookup;
-use super::{Call, CommandError, Done, Line, Reply, Tone};
-use crate::machine::{Architecture, Instruction, OperationDoc, Program};
+use super::{Call, CommandError, Done, Line, Reply, Tone, describe};
+use crate::isa;
+use crate::machine::{Address, Architecture, EditError, Instruction, OperationDoc, Program};
 use crate::source::literal;
 use crate::source::wording::{did_you_mean, first_sentence, quoted, series};
 
+const INSTRUCTIONS_SHOWN: usize = 12;
+const MAX_DATA_SHOWN: usize = 64;
 const EXPRESSIONS: &str =
     "Expressions have C's operators, registers, labels, @ADDRESS for a cell, signed(x), $t and $depth.";
 
@@ -17,11 +20,13 @@ pub(super) fn help(call: &mut Call) -> Done {
         return Ok(());
     }
     if !call.arguments.is_empty() {
-        let command = lookup::find(call.commands, call.arguments)?;
-        let aliases =
-            (command.names.len() > 1).then(|| format!("  (also {})", series(&command.names[1..], "or")));
-        call.say(Line::new(Tone::Strong, command.usage()).faint(aliases.unwrap_or_default()));
-        call.say(format!("  {}", command.help));
+        for name in call.arguments.split_whitespace() {
+            let command = lookup::find(call.commands, name)?;
+            let aliases =
+                (command.names.len() > 1).then(|| format!("  (also {})", series(&command.names[1..], "or")));
+            call.say(Line::new(Tone::Strong, command.usage()).faint(aliases.unwrap_or_default()));
+            call.say(format!("  {}", command.help));
+        }
         return Ok(());
     }
     for (title, commands) in call.commands {
@@ -56,10 +61,14 @@ pub fn commands_in_markdown(groups: &super::call::Groups) -> String {
 pub(super) fn doc(call: &mut Call) -> Done {
     let (engine, architecture) = (call.debugger.engine(), &call.debugger.program().architecture);
     let next = engine.doc_at(engine.visible_address(engine.pc())).map(|doc| doc.name.as_str());
-    call.reply = match Some(call.arguments).filter(|name| !name.is_empty()).or(next) {
-        Some(name) => operation(architecture, name)?,
-        None => machine(architecture),
-    };
+    match Some(call.arguments).filter(|names| !names.is_empty()).or(next) {
+        Some(names) => {
+            for name in names.split_whitespace() {
+                call.reply.extend(operation(architecture, name)?.lines);
+            }
+        }
+        None => call.reply = machine(architecture),
+    }
     Ok(())
 }
 
@@ -73,6 +82,13 @@ pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, Comma
             (!encoding.is_empty()).then(|| Line::new(Tone::Faint, format!("  Encoding: {encoding}"))),
         );
     }
+    if reply.lines.is_empty() && name.eq_ignore_ascii_case("branch") {
+        let jumps = |doc: &&OperationDoc| {
+            ["branch", "jump"].iter().any(|word| first_sentence(&doc.help).to_lowercase().contains(word))
+        };
+        let branches: Vec<OperationDoc> = architecture.operations.iter().filter(jumps).cloned().collect();
+        reply.extend(summaries(&branches, width_of(&branches)));
+    }
     if reply.lines.is_empty() {
         let hint = did_you_mean(name, architecture.operation_names())
             .unwrap_or_else(|| format!("`stepback doc {}` lists them", architecture.name));
@@ -82,18 +98,25 @@ pub fn operation(architecture: &Architecture, name: &str) -> Result<Reply, Comma
     Ok(reply)
 }
 
+fn width_of(docs: &[OperationDoc]) -> usize {
+    docs.iter().map(|doc| doc.form.len()).max().unwrap_or(0)
+}
+
+fn summaries(docs: &[OperationDoc], width: usize) -> impl Iterator<Item = Line> {
+    docs.iter().map(move |doc| {
+        Line::new(Tone::Code, format!("  {:<width$}  ", doc.form)).plain(first_sentence(&doc.help))
+    })
+}
+
 pub fn machine(architecture: &Architecture) -> Reply {
     let Architecture { title, about, operations, library, .. } = architecture;
-    let width = operations.iter().chain(library).map(|doc| doc.form.len()).max().unwrap_or(0);
-    let row = |doc: &OperationDoc| {
-        Line::new(Tone::Code, format!("  {:<width$}  ", doc.form)).plain(first_sentence(&doc.help))
-    };
+    let width = width_of(operations).max(width_of(library));
     let mut reply = Reply::default();
     reply.extend([Line::new(Tone::Strong, title), (*about).into(), Line::default()]);
-    reply.extend(operations.iter().map(row));
+    reply.extend(summaries(operations, width));
     if !library.is_empty() {
         reply.extend([Line::default(), Line::new(Tone::Strong, "Library routines")]);
-        reply.extend(library.iter().map(row));
+        reply.extend(summaries(library, width));
     }
     reply
 }
@@ -110,12 +133,45 @@ fn instruction_line(instruction: &Instruction, program: &Program) -> Line {
 
 pub(super) fn assemble(call: &mut Call) -> Done {
     let program = call.debugger.program();
-    let instructions = program.backend.assemble(call.required()?, program, call.debugger.engine().pc())?;
+    let instructions = match program.backend.assemble(call.required()?, program, call.debugger.engine().pc())
+    {
+        Err(EditError::Declares) => return show_data(call),
+        instructions => instructions?,
+    };
     call.reply.extend(instructions.iter().map(|instruction| instruction_line(instruction, program)));
     Ok(())
 }
 
+/// The cells that data statements declare, as a program of their own.
+fn show_data(call: &mut Call) -> Done {
+    let program = isa::load_text(call.debugger.program(), call.arguments).map_err(|_| EditError::Declares)?;
+    let cells = (program.image.data.start.0..program.image.data.end.0).take(MAX_DATA_SHOWN).map(Address);
+    call.reply.extend(describe::memory(cells, &*program.boot()));
+    if call.reply.lines.is_empty() { Err(EditError::Declares.into()) } else { Ok(()) }
+}
+
+pub(super) fn show_instructions(call: &mut Call) -> Done {
+    let (engine, program) = (call.debugger.engine(), call.debugger.program());
+    let (start, before) = match call.arguments {
+        "" => (engine.pc(), engine.instructions_before(engine.pc(), INSTRUCTIONS_SHOWN / 3)),
+        text => (call.location(text)?.addresses(program)?[0], Vec::new()),
+    };
+    for (address, instruction) in
+        before.into_iter().chain(engine.instructions_from(start)).take(INSTRUCTIONS_SHOWN)
+    {
+        let line = Line::new(Tone::Good, if address == engine.pc() { "▶ " } else { "  " });
+        call.reply.push(
+            line.faint(format!("{:>6}  ", program.address_text(address)))
+                .then(instruction_line(&instruction, program)),
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn disassemble(call: &mut Call) -> Done {
+    if call.arguments.is_empty() {
+        return show_instructions(call);
+    }
     let program = call.debugger.program();
     let bits = program.architecture.instruction_bits.ok_or_else(|| CommandError::Lacks {
         machine: program.architecture.title,

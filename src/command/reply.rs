@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::Outline;
 use crate::debugger::Arrival;
 use crate::machine::Time;
 use crate::source::wording::printable;
@@ -26,6 +27,8 @@ pub enum Role {
     Message,
     /// What a full screen shows all the time: position, displays and the program's output.
     Context,
+    /// Tells of a command that a full screen has a key for.
+    Advice,
 }
 
 /// One line of a reply.
@@ -36,6 +39,7 @@ pub struct Line {
     pub role: Role,
     /// The time that the line speaks of.
     pub time: Option<Time>,
+    pub outline: Outline,
 }
 
 impl Line {
@@ -59,6 +63,15 @@ impl Line {
     /// Names a time, which the user can then travel to.
     pub fn at(self, time: Time) -> Self {
         Self { time: Some(time), ..self.and(Tone::Time, time) }
+    }
+
+    pub fn then(mut self, more: Self) -> Self {
+        self.spans.extend(more.spans);
+        Self { time: self.time.or(more.time), ..self }
+    }
+
+    pub fn advice(self) -> Self {
+        Self { role: Role::Advice, ..self }
     }
 
     pub fn context(self) -> Self {

@@ -2,7 +2,7 @@
 
 use super::call::{Call, Command, Done, Kind, Move, Services};
 use super::table::GROUPS;
-use super::{CommandError, Reply, lookup, movement};
+use super::{CommandError, Line, Reply, causes, habits, lookup, movement};
 use crate::debugger::Debugger;
 use crate::expr::{self, Expr};
 use crate::source::FileId;
@@ -17,6 +17,8 @@ pub struct Session {
     pub debugger: Debugger,
     /// The file that the front end shows, if it may differ from that of the next operation.
     pub shown_file: Option<FileId>,
+    /// The call that is selected, counted from the innermost. Any move selects that one.
+    pub frame_level: usize,
     services: Box<dyn Services>,
     /// The last movement, which an empty line repeats.
     repeat: Option<String>,
@@ -26,7 +28,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(debugger: Debugger, services: Box<dyn Services>) -> Self {
-        Self { debugger, shown_file: None, services, repeat: None, unfinished: None }
+        Self { debugger, shown_file: None, frame_level: 0, services, repeat: None, unfinished: None }
     }
 
     /// Runs one line. A command that fails has changed nothing.
@@ -38,6 +40,7 @@ impl Session {
         if line.trim().is_empty() || line.starts_with('#') {
             return Ok(Reply::default());
         }
+        let line = habits::translate(&line, self.debugger.program()).unwrap_or(line);
         let (command, arguments) = self.interpret(&line)?;
         self.unfinished = None;
         let reply = self.call(&line, command, arguments, supervisor, command.run)?;
@@ -53,6 +56,11 @@ impl Session {
         let result = self.execute(line, &mut Unattended);
         self.unfinished = unfinished;
         result
+    }
+
+    /// The rows that go under a row of an answer which ends in `…`.
+    pub fn follow_up(&mut self, line: &Line, supervisor: &mut dyn Supervisor) -> Result<Reply, CommandError> {
+        self.call("why", find("why")?, "", supervisor, |call| causes::follow_up(call, line))
     }
 
     /// Whether the last command stopped short because the program wants input.
@@ -121,16 +129,22 @@ impl Session {
                 unfinished,
                 commands: GROUPS,
                 shown_file: self.shown_file,
+                frame_level: &mut self.frame_level,
                 arguments,
                 usage: command.usage(),
                 reply: Reply::default(),
             };
             run(&mut call).map(|()| call.reply)
         };
-        if command.kind == Kind::Undo {
+        let before = self.debugger.now();
+        let reply = if command.kind == Kind::Undo {
             perform(&mut self.debugger)
         } else {
             self.debugger.transaction(line.trim(), perform)
+        };
+        if self.debugger.now() != before {
+            self.frame_level = 0;
         }
+        reply
     }
 }

@@ -160,6 +160,18 @@ pub fn reload(old: &Program, files: &dyn Files) -> Result<Arc<Program>, LoadErro
     })
 }
 
+/// Loads a text as a program of its own, for the same machine as another.
+pub fn load_text(other: &Program, text: &str) -> Result<Arc<Program>, LoadError> {
+    load(Request {
+        path: Path::new("text"),
+        bytes: text.as_bytes().into(),
+        isa: super::by_name(other.architecture.name),
+        form: Form::Source,
+        options: &Options::default(),
+        files: &crate::source::Archive::default(),
+    })
+}
+
 type Assembled<'a> = (Assembly<'a>, Arc<dyn Backend>, Option<(PathBuf, Declarations)>);
 
 /// An empty assembly for a machine, with what its hardware file declares.

@@ -20,7 +20,7 @@ use std::sync::{Arc, LazyLock};
 use assembly::Assembly;
 pub use flags::{Flag, Takes};
 pub use hex_words::LOGISIM_HEADER;
-pub use load::{Form, LoadError, Request, load, reload};
+pub use load::{Form, LoadError, Request, load, load_text, reload};
 
 use crate::machine::{Architecture, Backend, Program};
 

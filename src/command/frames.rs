@@ -1,0 +1,170 @@
+//! Commands about calls: `backtrace`, `frame`, `up`, `down` and `calls`.
+
+use super::outline::{FollowUp, Tree};
+use super::{Call, CommandError, Done, Line, Tone, describe};
+use crate::debugger::{Answer, CallList, CallSummary, CellNote, frame_places};
+use crate::machine::{Address, Frame, Place, Program, Time, Value};
+use crate::source::wording::count;
+
+const INPUTS_SHOWN: usize = 4;
+/// A cell this near a frame's base is named from it.
+const NEAR_BASE: u64 = 32;
+
+/// A place as a call knows it: `FP+3`, `SP-1`.
+pub fn name_in_frame(place: Place, frame: &Frame, program: &Program) -> Option<String> {
+    let (base, index) = match place {
+        Place::Cell(cell) => (program.architecture.familiar_name(program.architecture.frame_base()?), cell.0),
+        Place::Slot(slot) => ("top", slot + 1),
+        Place::Register(_) => return None,
+    };
+    Some(format!("{base}{:+}", Value::from(index) - Value::from(frame.base)))
+}
+
+/// Such as `fib(FP+3=4) → 3`.
+pub fn signature(frame: &Frame, summary: Option<&CallSummary>, program: &Program) -> Line {
+    let line = Line::new(Tone::Strong, program.routine_name(frame.target));
+    let Some(summary) = summary else { return line };
+    let value = |value: Value| {
+        let label = u32::try_from(value)
+            .ok()
+            .filter(|_| value >= 0x100)
+            .and_then(|cell| program.cell_label(Address(cell)));
+        label.map_or_else(|| describe::number(value, program), |label| format!("→{label}"))
+    };
+    let input = |&(place, given): &(Place, Value)| match place {
+        Place::Slot(_) => value(given),
+        Place::Cell(cell)
+            if u64::from(cell.0.abs_diff(frame.base)) <= NEAR_BASE && program.cell_label(cell).is_none() =>
+        {
+            format!(
+                "{}={}",
+                name_in_frame(place, frame, program).unwrap_or_else(|| program.place_name(place, 0)),
+                value(given)
+            )
+        }
+        _ => format!("{}={}", program.place_name(place, summary.operand_count), value(given)),
+    };
+    let mut inputs = summary.inputs.clone();
+    // Registers and operands come before the cells that they point at.
+    inputs.sort_by_key(|&(place, _)| {
+        (matches!(place, Place::Cell(cell) if program.cell_label(cell).is_some()), place)
+    });
+    let more = (inputs.len() > INPUTS_SHOWN).then(|| "…".to_owned());
+    let line = line.plain(format!(
+        "({})",
+        inputs.iter().take(INPUTS_SHOWN).map(input).chain(more).collect::<Vec<_>>().join(", ")
+    ));
+    match summary.result {
+        Some(result) => line.plain(" → ").and(Tone::Strong, value(result)),
+        None => line,
+    }
+}
+
+/// Such as `3, saved from R1 at line 18`.
+pub fn cell_text(value: Value, note: CellNote, frame: &Frame, program: &Program) -> String {
+    let (value, line) = (describe::number(value, program), |address| program.describe_code(address));
+    match note {
+        CellNote::ReturnAddress if frame.site == Frame::OUTSIDE => "return to the test".to_owned(),
+        CellNote::ReturnAddress => format!("return to {}", line(frame.return_to)),
+        CellNote::Saved { register, by } => format!(
+            "{value}, saved from {} at {}",
+            program.place_name(Place::Register(register), 0),
+            line(by)
+        ),
+        CellNote::Passed { by } => format!("{value}, passed from {}", line(by)),
+        CellNote::Written { by } => format!("{value}, from {}", line(by)),
+        CellNote::Edited => format!("{value}, set from outside"),
+        CellNote::Unwritten => "not written yet".to_owned(),
+    }
+}
+
+/// The active call at a level, with the depth that it made.
+fn frame_at(call: &Call, level: usize) -> Option<(Frame, usize)> {
+    let calls = &call.debugger.engine().core().calls;
+    calls.frames().iter().rev().nth(level).map(|&frame| (frame, calls.depth() - level))
+}
+
+pub fn backtrace(call: &mut Call) -> Done {
+    let (engine, levels) = (call.debugger.engine(), describe::listed_levels(call.debugger.engine()));
+    if engine.depth() == 0 {
+        call.say("No call is active.");
+        return Ok(());
+    }
+    let frames: Vec<_> = levels.iter().filter_map(|&level| frame_at(call, level)).collect();
+    // Without its inputs, a call is still worth listing.
+    let summaries: Vec<_> = call.debugger.inquire(call.supervisor, |inquiry| {
+        frames.iter().map_while(|(frame, depth)| inquiry.call_summary(frame, *depth, None).ok()).collect()
+    });
+    call.reply.extend(describe::call_stack(call.debugger.engine(), &summaries));
+    Ok(())
+}
+
+pub fn frame(call: &mut Call) -> Done {
+    let level = call.count(call.arguments, *call.frame_level as u64)?;
+    select(call, usize::try_from(level).ok())
+}
+
+pub fn up(call: &mut Call) -> Done {
+    select(call, call.frame_level.checked_add(call.count(call.arguments, 1)? as usize))
+}
+
+pub fn down(call: &mut Call) -> Done {
+    select(call, call.frame_level.checked_sub(call.count(call.arguments, 1)? as usize))
+}
+
+fn select(call: &mut Call, level: Option<usize>) -> Done {
+    let known = call.debugger.engine().core().calls.frames().len();
+    let outermost = known.checked_sub(1).ok_or(CommandError::NotInACall)?;
+    *call.frame_level =
+        level.filter(|&level| level < known).ok_or(CommandError::NoSuchFrame { outermost })?;
+    show_frame(call)
+}
+
+pub fn show_frame(call: &mut Call) -> Done {
+    let level = *call.frame_level;
+    let (frame, depth) = frame_at(call, level).ok_or(CommandError::NotInACall)?;
+    let places = frame_places(call.debugger.engine(), level);
+    let (summary, notes) = call.debugger.inquire(call.supervisor, |inquiry| {
+        let notes =
+            places.iter().map(|&place| inquiry.cell_note(&frame, place)).collect::<Answer<Vec<_>>>()?;
+        Answer::Ok((inquiry.call_summary(&frame, depth, None)?, notes))
+    })?;
+    let (engine, program) = (call.debugger.engine(), call.debugger.program());
+    call.reply.push(describe::call_row(level, &frame, Some(&summary), engine));
+    for (&place, (note, _)) in places.iter().zip(notes) {
+        let name = name_in_frame(place, &frame, program).unwrap_or_default();
+        let text = cell_text(engine.read(place).unwrap_or_default(), note, &frame, program);
+        call.reply.push(Line::new(Tone::Strong, format!("  {name:<5} ")).plain(text));
+    }
+    call.reply
+        .extend(places.is_empty().then(|| Line::new(Tone::Faint, "  It has put nothing on the stack.")));
+    Ok(())
+}
+
+pub fn calls(call: &mut Call) -> Done {
+    let program = call.debugger.program().clone();
+    let location = (!call.arguments.is_empty()).then(|| call.location(call.arguments)).transpose()?;
+    let routine =
+        location.map(|location| location.addresses(&program)).transpose()?.map(|addresses| addresses[0]);
+    let list = call
+        .debugger
+        .inquire(call.supervisor, |inquiry| inquiry.call_tree(Time::START..inquiry.now(), routine))?;
+    if list.calls.is_empty() {
+        call.say("No such call has been made so far.");
+    }
+    call.reply.extend(call_rows(list, routine, &program).into_iter().flat_map(Tree::into_lines));
+    Ok(())
+}
+
+pub fn call_rows(list: CallList, routine: Option<Address>, program: &Program) -> Vec<Tree> {
+    let rows = list.calls.into_iter().map(|node| {
+        let line = signature(&node.frame, Some(&node.summary), program).plain("  ").at(node.frame.entered);
+        let line = line
+            .faint(node.summary.returned.map_or(", not returned".to_owned(), |time| format!(" to {time}")));
+        Tree::new(line, call_rows(node.inner, None, program))
+    });
+    let rest = list.rest.map(|(times, calls)| {
+        Tree::asking(Line::new(Tone::Faint, count(calls, "more call")), FollowUp::Calls { times, routine })
+    });
+    rows.chain(rest).collect()
+}
