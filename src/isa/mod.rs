@@ -10,6 +10,7 @@ mod table;
 mod tokens;
 
 mod hera;
+mod lc3;
 mod quinix;
 mod sdx;
 mod stack;
@@ -24,7 +25,7 @@ pub use load::{Form, LoadError, Request, load, load_text, reload};
 
 use crate::machine::{Architecture, Backend, Program};
 
-pub static ALL: &[&Isa] = &[&hera::ISA, &ts_asm::ISA, &sdx::ISA, &stack::ISA, &quinix::ISA];
+pub static ALL: &[&Isa] = &[&hera::ISA, &ts_asm::ISA, &sdx::ISA, &stack::ISA, &quinix::ISA, &lc3::ISA];
 
 pub fn by_name(name: &str) -> Option<&'static Isa> {
     ALL.iter().copied().find(|isa| isa.name().eq_ignore_ascii_case(name))

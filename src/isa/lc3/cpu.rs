@@ -1,0 +1,83 @@
+//! One program's machine, and the small steps that its instructions share.
+
+use std::sync::Arc;
+
+use super::encoding::Decodings;
+use super::landmarks::Landmarks;
+use super::state::{Jump, Mode, PRIORITY, USER};
+use super::{DEVICES, Edition, NEGATIVE, POSITIVE, USER_SPACE, ZERO, cell};
+use crate::machine::{self, Address, Observer, Purpose};
+
+/// An instruction's view of an LC-3.
+pub type Cpu<'a, O> = machine::Cpu<'a, Lc3, O>;
+
+/// One program. Its code is in memory.
+#[derive(Clone)]
+pub struct Lc3 {
+    pub decodings: &'static Decodings,
+    pub edition: Edition,
+    pub entry: u16,
+    pub landmarks: Arc<Landmarks>,
+    /// Whether it runs what the user typed, which is not fetched from anywhere.
+    pub is_snippet: bool,
+}
+
+impl Lc3 {
+    pub fn mode<O: Observer>(&self, cpu: &mut Cpu<O>) -> Mode {
+        cpu.devices().mode.unwrap_or(Mode::starting_at(self.entry))
+    }
+
+    pub fn status_word<O: Observer>(&self, cpu: &mut Cpu<O>) -> u16 {
+        let flags =
+            [NEGATIVE, ZERO, POSITIVE].iter().fold(0, |bits, &flag| bits << 1 | cpu.get(flag, Purpose::Data));
+        self.mode(cpu).status | flags & 7
+    }
+
+    pub fn set_status_word<O: Observer>(&self, cpu: &mut Cpu<O>, word: u16) {
+        cpu.devices().mode = Some(Mode { status: word & (USER | PRIORITY), ..self.mode(cpu) });
+        for (flag, bit) in [(NEGATIVE, 2), (ZERO, 1), (POSITIVE, 0)] {
+            cpu.set(flag, word >> bit & 1);
+        }
+    }
+
+    /// Whether the program may not touch an address just now.
+    pub fn forbids<O: Observer>(&self, cpu: &mut Cpu<O>, address: Address) -> bool {
+        self.edition == Edition::Third && !is_user_space(address) && self.mode(cpu).is_user()
+    }
+}
+
+#[inline(always)]
+pub fn is_user_space(address: Address) -> bool {
+    (u32::from(USER_SPACE)..u32::from(DEVICES)).contains(&address.0)
+}
+
+/// The address after this instruction.
+#[inline(always)]
+pub fn next<O: Observer>(cpu: &Cpu<O>) -> u16 {
+    (cpu.pc.0 as u16).wrapping_add(1)
+}
+
+/// Returns them as the three bits of a branch.
+#[inline(always)]
+pub fn set_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) -> u16 {
+    let (negative, zero, positive) = (value >> 15, u16::from(value == 0), u16::from(value.cast_signed() > 0));
+    cpu.set(NEGATIVE, negative);
+    cpu.set(ZERO, zero);
+    cpu.set(POSITIVE, positive);
+    negative * 4 + zero * 2 + positive
+}
+
+#[inline(always)]
+pub fn note_jump<O: Observer>(cpu: &mut Cpu<O>, to: u16) {
+    cpu.devices().last_jump = Jump { from: cpu.pc.0 as u16, to };
+}
+
+/// Stores at any address that has memory behind it.
+pub fn write<O: Observer>(cpu: &mut Cpu<O>, address: u16, value: u16) {
+    if address < DEVICES {
+        cpu.store(cell(address), value);
+    }
+    if address < USER_SPACE && value == 0 && !cpu.devices().was_zeroed(address) {
+        Arc::make_mut(cpu.devices().zeroed.get_or_insert_default()).insert(address);
+    }
+}
