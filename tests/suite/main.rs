@@ -7,6 +7,7 @@ mod commands;
 mod conformance;
 mod grading;
 mod hardware;
+mod lc3;
 mod limits;
 mod mistakes;
 #[cfg(unix)]

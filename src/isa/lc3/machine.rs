@@ -16,6 +16,7 @@ impl Machine for Lc3 {
     type Word = u16;
     type Instruction = u16;
     type Devices = System;
+    type Check = ();
 
     const FRAME_BASE: Option<Register> = Some(STACK);
     const TAKES_OWN_STEPS: bool = true;
