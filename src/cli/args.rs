@@ -247,6 +247,9 @@ pub struct SessionArgs {
     /// Use the line shell instead of the full screen
     #[arg(long)]
     pub plain: bool,
+    /// Start without the breakpoints, watches and displays of last time
+    #[arg(long)]
+    pub fresh: bool,
     /// The memory for checkpoints, in MiB or with K, M or G. Less makes far jumps slower
     #[arg(long, value_name = "SIZE", default_value = "256M", value_parser = byte_size)]
     pub history_memory: usize,

@@ -15,14 +15,32 @@ use crate::machine::Options;
 use crate::shell::{self, Progress, Turn};
 use crate::source::Archive;
 use crate::timeline::{Settings, Supervisor};
-use crate::tui;
+use crate::tui::{FullScreen, ProgramSource};
 
 pub fn debug(args: &DebugArgs, common: &Common) -> CliResult {
     let mut progress = Progress::new();
-    let (debugger, toolbox) = progress.supervise(|supervisor| open(args, supervisor))?;
+    let (path, mut screen) = (&args.program.file, None);
+    let (debugger, toolbox) = loop {
+        match progress.supervise(|supervisor| open(args, supervisor)) {
+            Err(CliError::Load(error))
+                if path.is_file()
+                    && error.diagnostics.iter().any(|diagnostic| diagnostic.span.is_some())
+                    && uses_full_screen(&args.session, path) =>
+            {
+                let screen = match &mut screen {
+                    Some(screen) => screen,
+                    None => screen.insert(FullScreen::enter()?),
+                };
+                if !screen.wait_for_change(path, &error.to_string())? {
+                    return Err(error.into());
+                }
+            }
+            opened => break opened?,
+        }
+    };
     let input = debugger.setup().launch.preparation.input.as_deref();
     files::tell_of_unread_input(debugger.program(), input, common);
-    start(debugger, toolbox, &args.session, common, progress)
+    start(debugger, toolbox, &args.session, common, progress, screen)
 }
 
 /// Loads a program or a recording.
@@ -79,6 +97,7 @@ pub fn demo(DemoArgs { isa, session }: &DemoArgs, common: &Common) -> CliResult 
         session,
         common,
         Progress::new(),
+        None,
     )
 }
 
@@ -104,23 +123,35 @@ fn commands(args: &SessionArgs) -> Result<Vec<String>, CliError> {
     Ok(commands)
 }
 
+fn uses_full_screen(args: &SessionArgs, program: &Path) -> bool {
+    // When the program itself came from standard input, keys still come from the terminal.
+    (io::stdin().is_terminal() || program == Path::new(files::STDIN_NAME))
+        && io::stdout().is_terminal()
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+        && !args.batch
+        && !args.plain
+}
+
 fn start(
     debugger: Debugger,
     toolbox: Toolbox,
     args: &SessionArgs,
     common: &Common,
     mut progress: Progress,
+    screen: Option<FullScreen>,
 ) -> CliResult {
-    let (watches_files, commands) = (toolbox.fixed_source.is_none(), commands(args)?);
+    let source = if toolbox.fixed_source.is_none() {
+        ProgramSource::Files { fresh: args.fresh }
+    } else {
+        ProgramSource::Fixed
+    };
+    let commands = commands(args)?;
     let mut session = Session::new(debugger, Box::new(toolbox));
-    // When the program itself came from standard input, keys still come from the terminal.
-    let can_draw = (io::stdin().is_terminal()
-        || session.debugger.program().recipe.main == Path::new(files::STDIN_NAME))
-        && io::stdout().is_terminal()
-        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    let can_draw = uses_full_screen(args, &session.debugger.program().recipe.main);
     session.debugger.setup_mut().stops_at_warnings = !args.batch && (can_draw || io::stdin().is_terminal());
-    if can_draw && !args.batch && !args.plain {
-        return Ok(tui::run(session, &commands, watches_files).map(|()| Exit::Success)?);
+    if can_draw {
+        screen.map_or_else(FullScreen::enter, Ok)?.run(session, &commands, source)?;
+        return Ok(Exit::Success);
     }
     files::tell_warnings(session.debugger.program(), common);
     progress.catch_interrupts()?;

@@ -147,7 +147,11 @@ pub fn travel(call: &mut Call, mut wanted: Move) -> Done {
         Arrival::RanOut if call.debugger.timeline().status() == Status::Waiting => {
             *call.unfinished = Some(wanted)
         }
-        Arrival::RanOut if departure.time == call.debugger.now() && matches!(wanted, Move::Go(..)) => {
+        Arrival::RanOut
+            if departure.time == call.debugger.now()
+                && matches!(wanted, Move::Go(..))
+                && call.debugger.engine().core().halted =>
+        {
             call.say("This is the end; `reverse-continue` (key C) goes back to the last stop.")
         }
         Arrival::RanOut | Arrival::Interrupted => {}

@@ -3,8 +3,9 @@
 use super::call::{Call, Command, Done, Kind, Move, Services};
 use super::table::GROUPS;
 use super::{CommandError, Line, Reply, causes, habits, lookup, movement};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Direction, Movement};
 use crate::expr::{self, Expr};
+use crate::machine::Port;
 use crate::source::FileId;
 use crate::timeline::{InputPiece, Status, Supervisor, Unattended};
 
@@ -77,6 +78,25 @@ impl Session {
         self.call("input", find("input")?, "", supervisor, |call| {
             call.debugger.give_input(call.debugger.timeline().awaited_keyboard(), piece)?;
             call.unfinished.take().map_or(Ok(()), |wanted| movement::travel(call, wanted))
+        })
+    }
+
+    /// Continues for a few steps, so that a front end can let the program run at a human pace.
+    pub fn continue_for(
+        &mut self,
+        steps: u64,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Reply, CommandError> {
+        self.unfinished = None;
+        self.call("continue", find("continue")?, "", supervisor, |call| {
+            let plan = call.debugger.plan(Movement::Continue(1)).no_further_than(call.debugger.now() + steps);
+            movement::travel(call, Move::Go(plan, Direction::Forward))
+        })
+    }
+
+    pub fn type_keys(&mut self, port: Port, piece: InputPiece) -> Result<Reply, CommandError> {
+        self.call("keyboard", find("keyboard")?, "", &mut Unattended, |call| {
+            Ok(call.debugger.give_input(port, piece)?)
         })
     }
 

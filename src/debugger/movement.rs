@@ -52,6 +52,13 @@ pub struct MovePlan {
     goal: Goal,
 }
 
+impl MovePlan {
+    pub fn no_further_than(mut self, limit: Time) -> Self {
+        self.goal.limit = limit;
+        self
+    }
+}
+
 /// Counts hits down to the one that ends a movement.
 struct Goal {
     remaining: u64,
@@ -61,6 +68,8 @@ struct Goal {
     stops_to_pass: u64,
     /// How many more hits of these stops are passed over.
     ignores: Vec<(Number, u64)>,
+    /// Going forwards, it runs out here.
+    limit: Time,
 }
 
 impl Goal {
@@ -97,7 +106,14 @@ impl Debugger {
             if let Movement::Continue(count) = movement { count.saturating_sub(1) } else { 0 };
         let over_calls = matches!(movement, Movement::Next(_));
         MovePlan {
-            goal: Goal { remaining, depth_limit, over_calls, stops_to_pass, ignores: Vec::new() },
+            goal: Goal {
+                remaining,
+                depth_limit,
+                over_calls,
+                stops_to_pass,
+                ignores: Vec::new(),
+                limit: Time::NEVER,
+            },
             movement,
         }
     }
@@ -252,7 +268,7 @@ fn forward(
     scan.begin(timeline.engine());
     while let Ok(Some(_)) = scan.next(timeline, from, &mut Unattended) {}
     loop {
-        match scan.next_ever(timeline, Time::NEVER, supervisor) {
+        match scan.next_ever(timeline, goal.limit, supervisor) {
             Ok(Some(mut hit)) => {
                 if goal.is_met_by(&mut hit) {
                     return Arrival::Arrived(hit.reasons);

@@ -6,7 +6,9 @@ use std::time::Duration;
 use similar::{DiffOp, TextDiff};
 
 use super::location::files_named;
-use super::{Debugger, Display, Launch, LaunchError, Location, Setup, Stop, StopError, Trigger};
+use super::{
+    Debugger, Display, Launch, LaunchError, Location, LocationError, Setup, Stop, StopError, Trigger,
+};
 use crate::expr::{Dialect, Expr};
 use crate::machine::{Engine, Program};
 
@@ -58,17 +60,20 @@ fn carry_over(trigger: &Trigger, old: &Program, engine: &dyn Engine) -> Result<T
     let rebind = |expr: &Expr| Expr::parse_as(Dialect::Saved, expr.text(), new);
     match trigger {
         Trigger::At { location, condition, .. } => {
-            let location = match location {
-                Location::Line { file, line } => {
-                    Location::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)?
-                }
-                _ => location.clone(),
-            };
+            let location = location.carried_over(old, new)?;
             Trigger::at(location, condition.as_ref().map(rebind).transpose()?, new)
         }
         Trigger::TurnsTrue(expr) => Ok(Trigger::TurnsTrue(rebind(expr)?)),
         Trigger::Changes(expr) => Ok(Trigger::Changes(rebind(expr)?)),
         Trigger::Read { name, .. } => Trigger::read(name, engine),
+    }
+}
+
+impl Location {
+    /// The same place in a new version of the program.
+    pub fn carried_over(&self, old: &Program, new: &Program) -> Result<Self, LocationError> {
+        let Self::Line { file, line } = self else { return Ok(self.clone()) };
+        Self::line(file.as_deref(), moved_line(file.as_deref(), *line, old, new), new)
     }
 }
 

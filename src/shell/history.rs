@@ -7,11 +7,15 @@ use rustyline::history::{FileHistory, History};
 
 const MAX_ENTRIES: usize = 1000;
 
+pub fn state_folder() -> Option<PathBuf> {
+    Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("stepback"))
+}
+
 fn path() -> Option<PathBuf> {
     if cfg!(test) {
         return None;
     }
-    let usual = || Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("stepback").join("history"));
+    let usual = || Some(state_folder()?.join("history"));
     std::env::var_os("STEPBACK_HISTORY").map(PathBuf::from).or_else(usual)
 }
 

@@ -10,20 +10,26 @@ use ratatui::backend::Backend;
 use rustyline::history::FileHistory;
 
 use super::Message;
-use super::busy::{Busy, Inbox};
+use super::busy::{Background, Busy, Inbox};
 use super::facts::{Baseline, ReplayFacts};
+use super::keys::KeyAction;
 use super::popup::Popup;
 use super::prompt::{Prompt, PromptKind};
+use super::remembered;
 use super::scene::Scene;
+use super::theme::Capabilities;
 use super::view::View;
 use super::watcher::{FileWatcher, changed_file};
 use crate::command::{CommandError, Line, Reply, Role, Session, Tone, describe};
+use crate::debugger::Location;
 use crate::machine::Program;
 use crate::shell::history;
 use crate::timeline::{Status, Supervisor};
 
-/// A longer reply gets a box of its own.
+/// A longer answer gets a box of its own.
 const MAX_INLINE_LINES: usize = 3;
+/// How long a frame waits for what it shows of the calls. The rest is filled in afterwards.
+const FILL_BEFORE_FRAME: Duration = Duration::from_millis(5);
 /// While messages keep coming, a frame is still drawn this often.
 const LONGEST_WITHOUT_FRAME: Duration = Duration::from_millis(30);
 /// Steps a second.
@@ -51,17 +57,27 @@ pub struct App<B: Backend> {
     /// The undo depth at which a drag or a play began. All its moves are undone as one.
     pub gesture: Option<usize>,
     pub leave: Option<Leave>,
+    /// The line that was next before the last reload.
+    pub line_before_reload: Option<Location>,
+    /// Whether stops and displays are kept for the next time that the file is opened.
+    pub remembers: bool,
+    pub next_beat: Instant,
     inbox: Inbox,
-    next_beat: Instant,
+    is_filled_in: bool,
     /// Whether a command has run since the facts were taken, and what it moved away from.
     stale: Option<Option<Baseline>>,
 }
 
 impl<B: Backend> App<B> {
-    pub fn new(session: Session, terminal: Terminal<B>, receiver: Receiver<Message>, colours: bool) -> Self {
+    pub fn new(
+        session: Session,
+        terminal: Terminal<B>,
+        receiver: Receiver<Message>,
+        style: Capabilities,
+    ) -> Self {
         let (program, baseline) =
             (session.debugger.program(), Baseline::of(&session.debugger, std::iter::empty()));
-        let mut view = View::new(program, colours);
+        let mut view = View::new(program, style);
         view.output.replies = load_warnings(program);
         let inbox = Inbox { receiver, held: Default::default(), current: None, interrupted: false };
         let (facts, last_search) = Default::default();
@@ -78,6 +94,9 @@ impl<B: Backend> App<B> {
             speed: 2,
             gesture: None,
             leave: None,
+            line_before_reload: None,
+            remembers: false,
+            is_filled_in: false,
             inbox,
             next_beat,
             stale,
@@ -112,6 +131,9 @@ impl<B: Backend> App<B> {
                 return Ok(leave);
             }
             self.draw()?;
+            if !self.is_filled_in && !self.is_beating() && self.fill_in(None) {
+                self.draw()?;
+            }
             let mut next = self.wait();
             let drawn = Instant::now();
             while let Some(message) = next.take() {
@@ -123,13 +145,27 @@ impl<B: Backend> App<B> {
         }
     }
 
+    /// Whether the program moves on by itself.
+    fn is_beating(&self) -> bool {
+        self.view.playing.is_some()
+            || self.view.live.is_some() && self.session.debugger.timeline().status() == Status::Running
+    }
+
+    /// Works out what the panes show of the calls, until a deadline or a message. Returns whether it is done.
+    pub fn fill_in(&mut self, deadline: Option<Instant>) -> bool {
+        let (levels, supervisor) =
+            (self.view.calls.levels_on_show(), &mut Background { inbox: &mut self.inbox, deadline });
+        self.is_filled_in = self.facts.frames.fill_in(&mut self.session.debugger, levels, supervisor).is_ok();
+        self.is_filled_in
+    }
+
     /// Sleeps until there is something to show. While playing, that may be the next step.
     fn wait(&mut self) -> Option<Message> {
         loop {
-            let message = match (self.inbox.held.pop_front(), self.view.playing) {
+            let message = match (self.inbox.held.pop_front(), self.is_beating()) {
                 (Some(held), _) => Ok(held),
-                (None, None) => self.inbox.receiver.recv().map_err(|_| RecvTimeoutError::Disconnected),
-                (None, Some(_)) => {
+                (None, false) => self.inbox.receiver.recv().map_err(|_| RecvTimeoutError::Disconnected),
+                (None, true) => {
                     self.inbox.receiver.recv_timeout(self.next_beat.saturating_duration_since(Instant::now()))
                 }
             };
@@ -142,7 +178,11 @@ impl<B: Backend> App<B> {
                 Ok(message) => Some(message),
                 Err(RecvTimeoutError::Disconnected) => Some(Message::Terminate),
                 Err(RecvTimeoutError::Timeout) => {
-                    self.play_one_step();
+                    if self.view.live.is_some() {
+                        self.run_live()
+                    } else {
+                        self.play_one_step()
+                    }
                     None
                 }
             };
@@ -174,7 +214,9 @@ impl<B: Backend> App<B> {
     pub fn catch_up(&mut self) {
         if let Some(baseline) = self.stale.take() {
             self.facts.refresh(&mut self.session.debugger, baseline.as_ref());
-            if baseline.is_some() {
+            let is_new_level = std::mem::replace(&mut self.facts.frames.level, self.session.frame_level)
+                != self.session.frame_level;
+            if baseline.is_some() || is_new_level {
                 self.view.follow(&Scene::of(&self.session.debugger, &self.facts));
             }
         }
@@ -183,6 +225,7 @@ impl<B: Backend> App<B> {
     pub fn draw(&mut self) -> io::Result<()> {
         let failed = |error: B::Error| io::Error::other(error.to_string());
         self.catch_up();
+        self.fill_in(Some(Instant::now() + FILL_BEFORE_FRAME));
         let columns = self.terminal.size().map_err(failed)?.width.saturating_sub(2);
         self.facts.refresh_depths(&mut self.session.debugger, columns.into());
         let scene = Scene::of(&self.session.debugger, &self.facts);
@@ -191,7 +234,16 @@ impl<B: Backend> App<B> {
 
     /// Returns whether the command succeeded.
     pub fn run_command(&mut self, command: &str) -> bool {
-        self.perform(command, |session, supervisor| session.execute(command, supervisor))
+        let succeeded = self.perform(command, |session, supervisor| session.execute(command, supervisor));
+        // A program that polls takes single keys, and runs on after each.
+        if command == "continue"
+            && self.session.wants_input()
+            && self.session.debugger.program().architecture.polls
+        {
+            self.view.prompt = None;
+            self.go_live();
+        }
+        succeeded
     }
 
     pub fn perform(
@@ -205,6 +257,8 @@ impl<B: Backend> App<B> {
             Arc::clone(debugger.setup()),
             debugger.timeline().branch().clone(),
         );
+        let line =
+            Location::at(debugger.engine().visible_address(debugger.engine().pc()), debugger.program());
         self.close_popup();
         self.view.output.replies.clear();
         // Until the panes have caught up with a move, they show where it began.
@@ -231,15 +285,22 @@ impl<B: Backend> App<B> {
         let program = self.session.debugger.program();
         let is_new_program = !Arc::ptr_eq(program, &setup.launch.program);
         if is_new_program {
-            (self.view, self.facts) = (View::new(program, self.view.colours), ReplayFacts::default());
+            (self.view, self.facts) = (View::new(program, self.view.style), ReplayFacts::default());
             self.view.output.replies = load_warnings(program);
+            self.line_before_reload = line.carried_over(&setup.launch.program, program).ok();
+            let key = super::keys::name(KeyAction::Resume);
+            let offer = |line| Line::new(Tone::Faint, format!("{key} runs to {line} again."));
+            self.view.output.replies.extend(self.line_before_reload.iter().map(offer));
             self.watcher.iter_mut().for_each(|watcher| watcher.watch(program));
+        }
+        if self.remembers && !Arc::ptr_eq(self.session.debugger.setup(), &setup) {
+            remembered::save(self.session.debugger.setup());
         }
         let moved = is_new_program || drew_progress || !baseline.is_current(&self.session.debugger);
         self.stale = Some(moved.then_some(baseline).or(self.stale.take().flatten()));
         let succeeded = result.is_ok();
         self.show(title, result.unwrap_or_else(|error| error.reply()));
-        if self.session.wants_input() && self.view.popup.is_none() {
+        if self.session.wants_input() && self.view.popup.is_none() && self.view.live.is_none() {
             self.view.prompt = Some(Prompt::new(PromptKind::ProgramInput, "> ", ""));
         }
         succeeded
@@ -249,7 +310,9 @@ impl<B: Backend> App<B> {
         self.leave = self.leave.or(reply.quit.then_some(Leave::Quit));
         let moved = reply.lines.iter().any(|line| line.role == Role::Context);
         let lines: Vec<Line> = reply.lines.into_iter().filter(|line| line.role == Role::Message).collect();
-        if !moved && (lines.len() > MAX_INLINE_LINES || lines.iter().any(|line| line.time.is_some())) {
+        let is_answer =
+            !moved && (lines.len() > MAX_INLINE_LINES || lines.iter().any(|line| line.time.is_some()));
+        if is_answer || !self.view.output.has_room_for(&lines) {
             self.view.popup = Some(Popup::answer(title, lines));
         } else {
             self.view.output.replies.extend(lines);

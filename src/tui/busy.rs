@@ -31,6 +31,20 @@ pub struct Busy<'a, B: Backend> {
     pub last_frame: Instant,
 }
 
+/// Supervises work that nobody asked for. It gives way to any message, or else at a deadline.
+pub struct Background<'a> {
+    pub inbox: &'a mut Inbox,
+    pub deadline: Option<Instant>,
+}
+
+impl Supervisor for Background<'_> {
+    fn poll(&mut self, _: &dyn Engine, _: Time) -> Result<(), Interrupted> {
+        let gives_way =
+            self.deadline.map_or_else(|| self.inbox.has_message(), |deadline| Instant::now() > deadline);
+        if gives_way { Err(Interrupted) } else { Ok(()) }
+    }
+}
+
 /// Messages, including those that came while a command was at work.
 pub struct Inbox {
     pub receiver: Receiver<Message>,
@@ -42,6 +56,10 @@ pub struct Inbox {
 }
 
 impl Inbox {
+    fn has_message(&mut self) -> bool {
+        self.held.extend(self.receiver.try_recv());
+        !self.held.is_empty()
+    }
     /// Holds what has arrived, unless it asks to stop the work. Once the work is `slow`, repeats of
     /// the key that started it are dropped, so that holding a key never builds up a backlog.
     fn sort_arrivals(&mut self, slow: bool) -> Result<(), Interrupted> {

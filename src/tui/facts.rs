@@ -4,6 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
+use super::frame_facts::FrameFacts;
 use crate::debugger::{Debugger, Trace, Trigger};
 use crate::machine::persistent::Stamp;
 use crate::machine::{Address, Engine, Event, Place, Purpose, RunCounts, Time, Value};
@@ -17,13 +18,13 @@ const WATCHED_SLOTS: usize = 256;
 const NEAR_STEPS: u64 = 256;
 
 /// Gives up on a replay that turns out to be costly, such as one that prints megabytes.
-struct TimeLimit {
+pub struct TimeLimit {
     free_polls: u32,
     deadline: Instant,
 }
 
 impl TimeLimit {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self { free_polls: 32, deadline: Instant::now() + Duration::from_millis(5) }
     }
 }
@@ -82,6 +83,7 @@ pub struct ReplayFacts {
     pub suspect: Option<Place>,
     /// By the text of the expression.
     pub sparklines: HashMap<String, Vec<Value>>,
+    pub frames: FrameFacts,
     pub depths: Vec<usize>,
     depths_of: Option<([Stamp; 2], Time, usize)>,
 }
@@ -90,6 +92,19 @@ impl ReplayFacts {
     /// What can be known of a machine that is still running.
     pub fn in_passing(engine: &dyn Engine) -> Self {
         Self { runs: engine.core().visits.counts(), ..Self::default() }
+    }
+
+    /// The cell that the next operation reads or writes last.
+    pub fn next_cell(&self) -> Option<Address> {
+        let trace = self.preview.as_ref()?;
+        let places = trace
+            .operands()
+            .into_iter()
+            .map(|operand| operand.place)
+            .chain(trace.writes().into_iter().map(|write| write.place));
+        places
+            .filter_map(|place| if let Place::Cell(address) = place { Some(address) } else { None })
+            .next_back()
     }
 
     /// `baseline` is given if the machine has moved or been edited since the last time.

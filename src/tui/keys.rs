@@ -14,6 +14,15 @@ pub enum KeyAction {
     Command(&'static str),
     /// Moves along the timeline by this many notches.
     Scrub(i64),
+    /// Steps, unless what has the focus has its own use for the arrows.
+    Sideways(isize),
+    /// To the previous or the next run of the selected line.
+    Run(isize),
+    /// Runs to the line that was next before a reload.
+    Resume,
+    Scroll(isize),
+    NextMatch,
+    Type,
     Play,
     Speed(isize),
     Breakpoint,
@@ -60,21 +69,21 @@ const CTRL_Z: KeyCode = Char('\x1a');
 #[rustfmt::skip]
 pub static GROUPS: &[(&str, &[Binding])] = &[
     ("Travel (Shift goes back)", &[
-        bind("→ s", "step", &[(Right, Command("step")), (Char('s'), Command("step"))]),
-        bind("← S", "step back", &[(Left, Command("back")), (Char('S'), Command("back"))]),
+        bind("→ s", "step", &[(Right, Sideways(1)), (Char('s'), Command("step"))]),
+        bind("← S", "step back", &[(Left, Sideways(-1)), (Char('S'), Command("back"))]),
         bind("n N", "step over calls", &[(Char('n'), Command("next")), (Char('N'), Command("reverse-next"))]),
         bind("f F", "step out of this call", &[(Char('f'), Command("finish")), (Char('F'), Command("reverse-finish"))]),
         bind("c C", "continue to a stop", &[(Char('c'), Command("continue")), (Char('C'), Command("reverse-continue"))]),
         bind("i I", "one machine instruction", &[(Char('i'), Command("stepi")), (Char('I'), Command("reverse-stepi"))]),
         bind("Home End", "start, end of the run", &[(Home, Command("seek start")), (End, Command("seek end"))]),
         bind("[ ]", "scrub along the timeline", &[(Char('['), Scrub(-1)), (Char(']'), Scrub(1))]),
-        bind("Space", "play or pause", &[(Char(' '), Play)]),
-        bind("+ -", "play faster, slower", &[(Char('+'), Speed(1)), (Char('='), Speed(1)), (Char('-'), Speed(-1))]),
+        bind("Space + -", "play, faster, slower", &[(Char(' '), Play),(Char('+'), Speed(1)), (Char('='), Speed(1)), (Char('-'), Speed(-1))]),
         bind("u U", "undo, redo", &[(Char('u'), Command("undo")), (Char('U'), Command("redo"))]),
     ]),
     ("On the selection", &[
-        bind("y", "why is it this value?", &[(Char('y'), Why)]),
-        bind("h", "history of its writes", &[(Char('h'), History)]),
+        bind("y", "why this value or decision?", &[(Char('y'), Why)]),
+        bind("h", "history of writes or runs", &[(Char('h'), History)]),
+        bind("< >", "previous, next run of it", &[(Char('<'), Run(-1)), (Char('>'), Run(1))]),
         bind("b B", "breakpoint, with a condition", &[(Char('b'), Breakpoint), (Char('B'), ConditionalBreakpoint)]),
         bind("w", "watch it", &[(Char('w'), Watch)]),
         bind("e", "edit it", &[(Char('e'), Edit)]),
@@ -90,7 +99,8 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
         bind("↑ ↓ k j", "move the selection", &[(Up, Move(-1)), (Down, Move(1)), (Char('k'), Move(-1)), (Char('j'), Move(1))]),
         bind("PgUp PgDn", "move by a page", &[(PageUp, Page(-1)), (PageDown, Page(1))]),
         bind("z", "zoom the pane", &[(Char('z'), Zoom)]),
-        bind("/", "search the source", &[(Char('/'), Search)]),
+        bind(", .", "scroll the source sideways", &[(Char(','), Scroll(-1)), (Char('.'), Scroll(1))]),
+        bind("/ m", "search, next match", &[(Char('/'), Search), (Char('m'), NextMatch)]),
         bind("g", "go to a line or address", &[(Char('g'), GoTo)]),
         bind("d", "source or disassembly", &[(Char('d'), Disassembly)]),
         bind("a", "the last answer again", &[(Char('a'), LastAnswer)]),
@@ -99,7 +109,8 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
         bind(":", "any command; try :help", &[(Char(':'), Prompt)]),
         bind("p", "evaluate an expression", &[(Char('p'), Evaluate)]),
         bind("l", "look for classic bugs", &[(Char('l'), Command("lint"))]),
-        bind("r", "reload the files", &[(Char('r'), Command("reload"))]),
+        bind("t", "type into the program", &[(Char('t'), Type)]),
+        bind("r R", "reload, run to same line", &[(Char('r'), Command("reload")), (Char('R'), Resume)]),
         bind("Esc Ctrl-C", "interrupt or close", &[(Esc, Cancel), (CTRL_C, Cancel)]),
         bind("Ctrl-Z", "suspend", &[(CTRL_Z, Suspend)]),
         bind("?", "this help", &[(Char('?'), Help)]),

@@ -30,6 +30,9 @@ impl PaneId {
 pub struct Demands {
     pub register_rows: u16,
     pub has_calls: bool,
+    /// Where room is short, an empty pane is left out.
+    pub shows_calls: bool,
+    pub watch_rows: u16,
     pub zoomed: Option<PaneId>,
 }
 
@@ -57,7 +60,7 @@ pub fn arrange(screen: Rect, demands: Demands) -> Areas {
     let mut panes: Vec<_> = match demands.zoomed {
         Some(pane) => vec![(pane, frame)],
         None if frame.width >= WIDE => PaneId::ALL.into_iter().zip(three_columns(frame, demands)).collect(),
-        None => PaneId::ALL.into_iter().zip(two_columns(frame, demands)).collect(),
+        None => two_columns(frame, demands),
     };
     panes.retain(|&(pane, _)| pane != PaneId::Calls || demands.has_calls);
     Areas { panes, frame, timeline: timeline.inner(Margin::new(1, 0)), key_bar }
@@ -77,14 +80,22 @@ fn three_columns(frame: Rect, demands: Demands) -> [Rect; PaneId::ALL.len()] {
     [source, registers, memory, calls, watches, output]
 }
 
-fn two_columns(frame: Rect, demands: Demands) -> [Rect; PaneId::ALL.len()] {
-    let [top, bottom] = rows(frame, [Fill(1), Length((frame.height / 4 + 1).clamp(4, 12))]);
-    let side = Length(frame.width * 15 / 32);
-    let ([source, right], [output, corner]) =
-        (columns(top, [Fill(1), side]), columns(bottom, [Fill(1), side]));
+fn two_columns(frame: Rect, demands: Demands) -> Vec<(PaneId, Rect)> {
+    let [left, right] = columns(frame, [Fill(1), Length(frame.width * 15 / 32)]);
+    let [source, output] = rows(left, [Fill(1), Length((frame.height / 4 + 1).clamp(4, 12))]);
     // A few registers get one detailed column, and more get two.
     let register_rows = demands.register_rows.div_ceil(if demands.register_rows <= 8 { 1 } else { 2 });
-    let [registers, memory] = rows(right, [Length((register_rows + 2).min(top.height * 5 / 8)), Fill(1)]);
-    let [calls, watches] = columns(corner, [Fill(1), Fill(1)]);
-    [source, registers, memory, calls, if demands.has_calls { watches } else { corner }, output]
+    let list_rows = frame.height / 7;
+    let wanted = [
+        (PaneId::Registers, register_rows.min(frame.height * 3 / 8).max(1)),
+        (PaneId::Memory, 1),
+        (PaneId::Calls, if demands.shows_calls { list_rows } else { 0 }),
+        (PaneId::Watches, demands.watch_rows.min(list_rows)),
+    ];
+    let shown = wanted.into_iter().filter(|&(_, rows)| rows > 0);
+    let heights =
+        shown.clone().map(|(pane, rows)| if pane == PaneId::Memory { Fill(1) } else { Length(rows + 2) });
+    let areas = Layout::vertical(heights).spacing(Spacing::Overlap(1)).split(right);
+    let right = shown.map(|(pane, _)| pane).zip(areas.iter().copied());
+    [(PaneId::Source, source)].into_iter().chain(right).chain([(PaneId::Output, output)]).collect()
 }

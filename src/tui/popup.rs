@@ -8,15 +8,43 @@ use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use super::keys::{GROUPS, KeyAction};
 use super::text::{self, span};
 use super::{key_bar, theme};
-use crate::command::{self, Tone};
+use crate::command::{self, Outline, Tone};
 use crate::machine::Time;
 
 const HELP_COLUMN_WIDTH: usize = 38;
 
+/// A line, with the rows under it that are hidden.
+struct Row {
+    line: command::Line,
+    folded: Vec<Row>,
+}
+
+/// Folds the rows that start closed.
+fn rows_of(lines: Vec<command::Line>) -> Vec<Row> {
+    let mut rows: Vec<Row> = lines.into_iter().map(|line| Row { line, folded: Vec::new() }).collect();
+    for index in (0..rows.len()).rev() {
+        if rows[index].line.outline.is_closed {
+            fold(&mut rows, index);
+        }
+    }
+    rows
+}
+
+/// Returns whether there was anything to hide.
+fn fold(rows: &mut Vec<Row>, index: usize) -> bool {
+    let level = rows[index].line.outline.level;
+    let under = rows[index + 1..].iter().take_while(|row| row.line.outline.level > level).count();
+    if under > 0 {
+        rows[index].folded = rows.drain(index + 1..=index + under).collect();
+        rows[index].line.spans.push((Tone::Faint, Outline::MORE.into()));
+    }
+    under > 0
+}
+
 /// Lines to read, and to choose a moment from.
 pub struct Popup {
     title: String,
-    lines: Vec<command::Line>,
+    lines: Vec<Row>,
     /// The selected line; or the first on show, if none leads anywhere.
     selected: usize,
     first: usize,
@@ -31,7 +59,7 @@ impl Popup {
         let selected = lines.iter().position(|line| line.time.is_some()).unwrap_or(0);
         Self {
             title: title.to_owned(),
-            lines,
+            lines: rows_of(lines),
             selected,
             first: 0,
             area: Rect::default(),
@@ -77,11 +105,53 @@ impl Popup {
     }
 
     fn leads_somewhere(&self) -> bool {
-        self.lines.iter().take(1000).any(|line| line.time.is_some())
+        self.is_tree() || self.lines.iter().take(1000).any(|row| row.line.time.is_some())
+    }
+
+    pub fn is_tree(&self) -> bool {
+        self.lines.iter().take(1000).any(|Row { line, folded }| {
+            line.outline.level > 0 || line.outline.follow_up.is_some() || !folded.is_empty()
+        })
+    }
+
+    /// The selected row, if the rows under it have yet to be asked for.
+    pub fn question(&self) -> Option<command::Line> {
+        self.lines
+            .get(self.selected)
+            .map(|row| &row.line)
+            .filter(|line| line.outline.follow_up.is_some())
+            .cloned()
+    }
+
+    /// Shows what is under the selected row: the answer to its question, or what was folded. If that is on show, it moves down.
+    pub fn open(&mut self, answer: Vec<command::Line>) {
+        let Some(row) = self.lines.get_mut(self.selected) else { return };
+        let under = if row.line.outline.follow_up.take().is_some() {
+            rows_of(answer)
+        } else if row.folded.is_empty() {
+            return self.move_by(1);
+        } else {
+            std::mem::take(&mut row.folded)
+        };
+        row.line.spans.pop();
+        self.lines.splice(self.selected + 1..self.selected + 1, under);
+        // What has been opened comes into view.
+        self.first = self.first.max(self.selected.saturating_sub(self.page() / 2));
+    }
+
+    /// Hides what is under the selected row, or else goes to the row that it is under.
+    pub fn close(&mut self) {
+        if self.selected < self.lines.len() && !fold(&mut self.lines, self.selected) {
+            let level = self.lines[self.selected].line.outline.level;
+            self.selected = self.lines[..self.selected]
+                .iter()
+                .rposition(|row| row.line.outline.level < level)
+                .unwrap_or(self.selected);
+        }
     }
 
     pub fn destination(&self) -> Option<Time> {
-        self.lines.get(self.selected)?.time
+        self.lines.get(self.selected)?.line.time
     }
 
     pub fn page(&self) -> usize {
@@ -106,7 +176,16 @@ impl Popup {
 
     pub fn hints(&self) -> Line<'static> {
         let close = (KeyAction::Cancel, "close");
-        if self.leads_somewhere() {
+        if self.is_tree() {
+            let (open, fold) = ((KeyAction::Sideways(1), "open"), (KeyAction::Sideways(-1), "fold"));
+            key_bar::hints(&[
+                (KeyAction::Move(1), "select"),
+                open,
+                fold,
+                (KeyAction::Choose, "travel to that moment"),
+                close,
+            ])
+        } else if self.leads_somewhere() {
             key_bar::hints(&[
                 (KeyAction::Move(1), "select"),
                 (KeyAction::Choose, "travel to that moment"),
@@ -118,7 +197,7 @@ impl Popup {
     }
 
     fn wrapped(&self, index: usize, width: usize) -> Vec<Line<'static>> {
-        let line = &self.lines[index];
+        let line = &self.lines[index].line;
         let indent = line.text().chars().take_while(|&c| " │├└─".contains(c)).count();
         let text = crate::source::wording::shorten(&line.text(), 100 * width).into_owned();
         text::wrap(
@@ -130,7 +209,7 @@ impl Popup {
 
     /// An answer sits at the bottom, so that the source above stays in view.
     pub fn draw(&mut self, within: Rect, buffer: &mut Buffer) {
-        let widest = self.lines.iter().take(100).map(|line| text::line(line).width()).max().unwrap_or(0);
+        let widest = self.lines.iter().take(100).map(|row| text::line(&row.line).width()).max().unwrap_or(0);
         let width =
             if self.is_help && widest + 8 < within.width.into() { widest as u16 + 4 } else { within.width };
         let inner_width = usize::from(width.saturating_sub(4)).max(1);
@@ -139,6 +218,11 @@ impl Popup {
             .map(|index| self.wrapped(index, inner_width).len())
             .sum::<usize>()
             .min(most);
+        let fits = (0..self.lines.len().min(most + 1))
+            .map(|index| self.wrapped(index, inner_width).len())
+            .sum::<usize>()
+            <= most;
+        self.first = if fits { 0 } else { self.first };
         let spare = within.height.saturating_sub(height as u16 + 2);
         let area = Rect::new(
             within.x + (within.width - width) / 2,

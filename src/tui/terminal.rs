@@ -19,7 +19,7 @@ use super::Message;
 /// Large enough for a whole frame, which then reaches the terminal in one piece.
 const FRAME_BYTES: usize = 1 << 17;
 
-type RealTerminal = Terminal<CrosstermBackend<BufWriter<Forgiving>>>;
+pub type RealTerminal = Terminal<CrosstermBackend<BufWriter<Forgiving>>>;
 
 /// Standard output, with no complaint once the terminal has been closed. That arrives as a message
 /// anyway, and ratatui would panic in its attempt to print the error.

@@ -10,6 +10,7 @@ use ratatui::style::Color;
 
 use super::Message;
 use super::app::App;
+use super::theme::Capabilities;
 use crate::isa::{self, Isa};
 use crate::testing::{self, check};
 use crate::timeline::Settings;
@@ -24,8 +25,12 @@ impl Bench {
     fn new(isa: &'static Isa, text: &str, width: u16, height: u16) -> Self {
         let (sender, receiver) = mpsc::channel();
         let session = testing::session(testing::load(isa, text), None, Settings::default());
-        let mut app =
-            App::new(session, Terminal::new(TestBackend::new(width, height)).unwrap(), receiver, true);
+        let mut app = App::new(
+            session,
+            Terminal::new(TestBackend::new(width, height)).unwrap(),
+            receiver,
+            Capabilities { colours: true, unicode: true },
+        );
         app.draw().unwrap();
         Self { app, sender }
     }
@@ -41,6 +46,8 @@ impl Bench {
     fn send(&mut self, event: Event) -> &mut Self {
         self.app.handle(Message::Terminal(event));
         self.app.draw().unwrap();
+        self.app.fill_in(None);
+        self.app.draw().unwrap();
         self
     }
 
@@ -50,6 +57,9 @@ impl Bench {
             '\t' => KeyCode::Tab,
             '\x1b' => KeyCode::Esc,
             '↑' => KeyCode::Up,
+            '↓' => KeyCode::Down,
+            '←' => KeyCode::Left,
+            '→' => KeyCode::Right,
             _ => KeyCode::Char(key),
         };
         keys.chars().fold(self, |bench, key| bench.send(Event::Key(code(key).into())))
@@ -163,7 +173,7 @@ fn escape_sequences_tabs_and_wide_characters_do_not_disturb_the_screen() {
 fn without_colours_the_same_text_is_there() {
     let mut bench = Bench::demo();
     let coloured = bench.keys("sssb").screen();
-    bench.app.view.colours = false;
+    bench.app.view.style.colours = false;
     assert_eq!(bench.keys("1").screen(), coloured);
     assert!(bench.app.terminal.backend().buffer().content.iter().all(|cell| cell.fg == Color::Reset));
 }
@@ -227,7 +237,7 @@ fn a_key_release_does_nothing() {
 
 #[test]
 fn random_keys_clicks_and_sizes_never_panic() {
-    const KEYS: &str = "sssSnNfFcCiI[] +-uUyhbBwex\n\n\n\t123456jjkz/gda:plr\x1b\x1b?q1@é字";
+    const KEYS: &str = "sssSnNfFcCiI[] +-uUyhbBwex\n\n\n\t123456jjkz/gda:plr\x1b\x1b?q1@é字<>,.mtR";
     const OTHER_KEYS: [KeyCode; 10] = {
         use KeyCode::*;
         [Left, Right, Up, Down, PageUp, PageDown, Home, End, Backspace, BackTab]

@@ -19,6 +19,7 @@ pub const WARNING: Style = Style::new().yellow().bold();
 pub const ERROR: Style = Style::new().red().bold();
 /// The next operation.
 pub const NEXT: Style = Style::new().green().bold().reversed();
+pub const MATCH: Style = Style::new().yellow().bold().underlined();
 pub const SELECTED: Style = Style::new().fg(Color::Reset).not_dim().reversed();
 
 pub fn of(tone: Tone) -> Style {
@@ -34,6 +35,60 @@ pub fn of(tone: Tone) -> Style {
     }
 }
 
-pub fn remove_colours(buffer: &mut Buffer) {
-    buffer.content.iter_mut().for_each(|cell| (cell.fg, cell.bg) = (Color::Reset, Color::Reset));
+/// What the terminal can show.
+#[derive(Clone, Copy)]
+pub struct Capabilities {
+    pub colours: bool,
+    pub unicode: bool,
+}
+
+impl Capabilities {
+    pub fn detect() -> Self {
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
+        Self {
+            colours: anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never,
+            unicode: cfg!(windows)
+                || locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8")),
+        }
+    }
+
+    /// Takes out of a frame what the terminal cannot show.
+    pub fn adapt(self, buffer: &mut Buffer) {
+        for cell in &mut buffer.content {
+            if !self.colours {
+                (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+            }
+            if let Some(symbol) =
+                cell.symbol().chars().next().filter(|_| !self.unicode && !cell.symbol().is_ascii())
+            {
+                cell.set_char(in_ascii(symbol));
+            }
+        }
+    }
+}
+
+fn in_ascii(symbol: char) -> char {
+    const STAND_INS: [(&str, char); 13] = [
+        ("─╌━╶", '-'),
+        ("│┃", '|'),
+        ("▶▸→⇒", '>'),
+        ("◂←", '<'),
+        ("↑", '^'),
+        ("↓▼", 'v'),
+        ("●◉◆", '*'),
+        ("○", 'o'),
+        ("▲", '!'),
+        ("…·", '.'),
+        ("×", 'x'),
+        ("▁▂", '_'),
+        ("▃▄▅", '='),
+    ];
+    match (STAND_INS.iter().find(|(symbols, _)| symbols.contains(symbol)), symbol) {
+        (Some(&(_, plain)), _) => plain,
+        (_, '\u{2500}'..='\u{257f}') => '+',
+        (_, '\u{2580}'..='\u{259f}') => '#',
+        _ => '?',
+    }
 }

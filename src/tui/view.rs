@@ -14,16 +14,17 @@ use super::popup::Popup;
 use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::text::{self, span};
+use super::theme::Capabilities;
 use super::{key_bar, theme, timeline_bar};
 use crate::command::describe;
-use crate::machine::Program;
+use crate::machine::{Port, Program};
 
 /// The panes, and whatever is open over them.
 pub struct View {
     pub source: SourcePane,
     registers: RegistersPane,
     pub memory: MemoryPane,
-    calls: CallsPane,
+    pub calls: CallsPane,
     watches: WatchesPane,
     pub output: OutputPane,
     pub focus: PaneId,
@@ -36,11 +37,13 @@ pub struct View {
     pub changed_file: Option<String>,
     /// Where things were last drawn.
     pub areas: Areas,
-    pub colours: bool,
+    pub style: Capabilities,
+    /// The keyboard that keys go to, while the program runs and takes them as they are typed.
+    pub live: Option<Port>,
 }
 
 impl View {
-    pub fn new(program: &Program, colours: bool) -> Self {
+    pub fn new(program: &Program, style: Capabilities) -> Self {
         let (source, registers, calls, watches, output, areas) = Default::default();
         let (memory, focus) = (MemoryPane::new(program), PaneId::Source);
         Self {
@@ -57,7 +60,8 @@ impl View {
             playing: None,
             changed_file: None,
             areas,
-            colours,
+            style,
+            live: None,
         }
     }
 
@@ -96,6 +100,8 @@ impl View {
             Demands {
                 register_rows: RegistersPane::rows_wanted(scene),
                 has_calls: scene.program().architecture.has_calls,
+                shows_calls: scene.engine.core().calls.made > 0 || self.focus == PaneId::Calls,
+                watch_rows: WatchesPane::rows_wanted(scene).max((self.focus == PaneId::Watches).into()),
                 zoomed,
             },
         );
@@ -109,9 +115,7 @@ impl View {
         let bottom_line = self.bottom_line(scene, types_input);
         text::put(buffer, self.areas.key_bar, 0, &bottom_line);
         let cursor = self.draw_prompt(buffer, types_input);
-        if !self.colours {
-            theme::remove_colours(buffer);
-        }
+        self.style.adapt(buffer);
         cursor.into_iter().for_each(|cursor| frame.set_cursor_position(cursor));
     }
 
@@ -159,6 +163,18 @@ impl View {
                 theme::WARNING,
                 key_bar::hints(&[(KeyAction::Cancel, "interrupt")]),
             ),
+            _ if self.live.is_some() => {
+                let has_several = scene.program().hardware.is_some();
+                let keyboard =
+                    self.live.filter(|_| has_several).map(|port| format!(" on keyboard {}", port.index()));
+                let hints =
+                    [("Esc", "stop")].into_iter().chain(has_several.then_some(("Tab", "next keyboard")));
+                notice(
+                    format!("Your keys go to the program{}.", keyboard.unwrap_or_default()),
+                    theme::GOOD,
+                    key_bar::named(hints.map(|(key, label)| (key.into(), label))),
+                )
+            }
             _ if types_input => key_bar::named(
                 [("Enter", "send the line"), ("Ctrl-D", "end the input"), ("Esc", "not now")]
                     .map(|(key, label)| (key.into(), label)),
@@ -181,7 +197,13 @@ impl View {
                 theme::WARNING,
                 key_bar::hints(&[(KeyAction::Command("reload"), "reload"), (KeyAction::Cancel, "not now")]),
             ),
-            _ => key_bar::for_pane(self.pane(self.focus).hints(), self.areas.key_bar.width.into()),
+            _ => {
+                let (width, takes_arrows) = (
+                    self.areas.key_bar.width.into(),
+                    self.focus == PaneId::Output && OutputPane::has_text(scene),
+                );
+                key_bar::for_pane(self.pane(self.focus).hints(), takes_arrows, width)
+            }
         }
     }
 

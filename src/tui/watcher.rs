@@ -14,23 +14,23 @@ pub struct FileWatcher(RecommendedWatcher);
 
 impl FileWatcher {
     /// `None` where the system cannot watch files; `r` still reloads.
-    pub fn new(sender: Sender<Message>, program: &Program) -> Option<Self> {
+    pub fn new(sender: Sender<Message>) -> Option<Self> {
         let forward = move |event: notify::Result<notify::Event>| {
             if event.is_ok_and(|event| !event.kind.is_access()) {
                 let _ = sender.send(Message::FilesTouched);
             }
         };
-        let mut watcher = Self(notify::recommended_watcher(forward).ok()?);
-        watcher.watch(program);
-        Some(watcher)
+        notify::recommended_watcher(forward).ok().map(Self)
     }
 
-    /// Watches folders, because editors save by replacing a file.
     pub fn watch(&mut self, program: &Program) {
+        program.recipe.files.0.keys().for_each(|path| self.watch_file(path));
+    }
+
+    /// Watches its folder, because editors save by replacing a file.
+    pub fn watch_file(&mut self, path: &Path) {
         // A link may be replaced, and so may the file that it leads to.
-        let paths =
-            program.recipe.files.0.keys().flat_map(|path| [Some(path.clone()), path.canonicalize().ok()]);
-        for path in paths.flatten() {
+        for path in [Some(path.to_owned()), path.canonicalize().ok()].into_iter().flatten() {
             let folder = path.parent().unwrap_or(&path);
             let _ = self.0.watch(&Path::new(".").join(folder), RecursiveMode::NonRecursive);
         }

@@ -1,5 +1,7 @@
 //! A call's cells, and what each holds.
 
+use std::collections::HashSet;
+
 use super::{Answer, Inquiry, LastWrite};
 use crate::machine::{Address, Engine, Frame, Place, Purpose, Register, StackGrowth, Time, Value};
 
@@ -84,6 +86,25 @@ impl Inquiry<'_> {
             _ => CellNote::Written { by },
         };
         Ok((note, time + 1))
+    }
+
+    /// The instructions that a call has run itself so far. After its first few inner calls, theirs count too.
+    pub fn path(&mut self, frame: &Frame) -> Answer<HashSet<Address>> {
+        const MAX_INNER_CALLS: usize = 16;
+        let (now, mut path) = (self.now(), HashSet::new());
+        self.seek(frame.entered)?;
+        for inner_calls in 0.. {
+            let before = self.timeline.engine().core().visits.counts();
+            let calls = inner_calls < MAX_INNER_CALLS && self.timeline.run_into_call(now, self.supervisor)?;
+            let core = self.timeline.engine().core();
+            path.extend(if calls { core.visits.counts() } else { self.run_counts() }.run_since(&before));
+            let (depth, inner) = (core.calls.depth(), core.calls.innermost().copied());
+            match inner.filter(|inner| calls && !self.present.is_inside(inner, depth)) {
+                Some(inner) if self.timeline.run_out_of(&inner, depth, now, self.supervisor)? => {}
+                _ => break,
+            }
+        }
+        Ok(path)
     }
 
     /// Tells a return address from a number that happens to equal it.

@@ -82,6 +82,11 @@ impl Inquiry<'_> {
         self.present.runs()
     }
 
+    /// Lets the supervisor interrupt between two questions.
+    pub fn poll(&mut self) -> Answer<()> {
+        self.supervisor.poll(self.timeline.engine(), self.end)
+    }
+
     fn seek(&mut self, time: Time) -> Answer<()> {
         self.timeline.seek(time, self.supervisor)
     }

@@ -1,5 +1,6 @@
 //! What keys and the mouse do. Whatever changes the debugger is a command.
 
+mod live;
 mod mouse;
 mod selection;
 mod typing;
@@ -10,12 +11,13 @@ use ratatui::backend::Backend;
 use super::app::{App, Leave, SPEEDS};
 use super::keys::{self, KeyAction};
 use super::layout::PaneId;
+use super::panes::Pane;
 use super::popup::Popup;
 use super::prompt::{Prompt, PromptKind};
 use super::scene::Scene;
 use super::view::View;
-use crate::command::CommandError;
-use crate::machine::Time;
+use crate::command::{CommandError, Reply};
+use crate::machine::{Frame, Time};
 
 /// How many presses of `]` cross the whole timeline.
 const SCRUB_NOTCHES: u64 = 40;
@@ -26,6 +28,10 @@ impl<B: Backend> App<B> {
     pub fn handle_event(&mut self, event: Event) {
         match event {
             Event::Key(key) if key.kind == KeyEventKind::Release => {}
+            Event::Key(key) if self.view.live.is_some() => {
+                self.view.live.into_iter().for_each(|port| self.type_live(port, key))
+            }
+            Event::Mouse(_) if self.view.live.is_some() => {}
             Event::Key(key) if self.view.prompt.is_some() => self.type_key(key),
             Event::Key(key) => keys::action(key).into_iter().for_each(|action| self.act(action)),
             Event::Mouse(mouse) if self.view.prompt.is_none() => self.use_mouse(mouse),
@@ -58,6 +64,25 @@ impl<B: Backend> App<B> {
         let focus = self.view.focus;
         match action {
             KeyAction::Command(command) => drop(self.run_command(command)),
+            KeyAction::Sideways(step) => {
+                if focus != PaneId::Output
+                    || !self.with_scene(|view, scene| view.output.select_beside(step, scene))
+                {
+                    self.run_command(if step < 0 { "back" } else { "step" });
+                }
+            }
+            KeyAction::Resume => {
+                let line = self
+                    .line_before_reload
+                    .as_ref()
+                    .map(|line| line.as_argument(self.session.debugger.program()));
+                self.run_script(line.map(|line| format!("seek >{line}")).as_slice());
+            }
+            KeyAction::Scroll(step) => self.view.source.scroll_sideways(step),
+            KeyAction::NextMatch if !self.last_search.is_empty() => {
+                self.search(self.last_search.clone());
+            }
+            KeyAction::Type => self.go_live(),
             KeyAction::Scrub(notches) => {
                 let (now, end) = (self.session.debugger.now(), self.session.debugger.timeline().branch().end);
                 let notch = end.0.div_ceil(SCRUB_NOTCHES);
@@ -86,7 +111,7 @@ impl<B: Backend> App<B> {
                 let rows = pages * self.view.pane(focus).page() as isize;
                 self.move_in(focus, rows);
             }
-            KeyAction::Search => {
+            KeyAction::Search | KeyAction::NextMatch => {
                 self.view.prompt =
                     Some(Prompt::new(PromptKind::Search, "search for ", self.last_search.clone()))
             }
@@ -105,6 +130,7 @@ impl<B: Backend> App<B> {
                 (self.view.zoomed, self.view.changed_file) = (false, None);
                 self.view.output.replies.clear();
                 self.view.memory.follow_writes();
+                self.view.source.marked.clear();
             }
             KeyAction::Suspend => self.leave = Some(Leave::Suspend),
             KeyAction::Quit => self.leave = Some(Leave::Quit),
@@ -120,6 +146,8 @@ impl<B: Backend> App<B> {
         let Some(popup) = &mut self.view.popup else { return false };
         match (action, popup.destination()) {
             (KeyAction::Move(rows), _) => popup.move_by(rows),
+            (KeyAction::Sideways(..0), _) if popup.is_tree() => popup.close(),
+            (KeyAction::Sideways(_), _) if popup.is_tree() => self.open_row(),
             (KeyAction::Page(pages), _) => popup.move_by(pages * popup.page() as isize),
             (KeyAction::Choose, Some(time)) => drop(self.run_command(&format!("seek {}", time.0))),
             _ => {
@@ -135,6 +163,20 @@ impl<B: Backend> App<B> {
         true
     }
 
+    fn open_row(&mut self) {
+        let Some(mut popup) = self.view.popup.take() else { return };
+        let mut answer = Some(Vec::new());
+        if let Some(row) = popup.question() {
+            answer = None;
+            self.perform("why", |session, supervisor| {
+                answer = Some(session.follow_up(&row, supervisor)?.lines);
+                Ok(Reply::default())
+            });
+        }
+        answer.into_iter().for_each(|answer| popup.open(answer));
+        self.view.popup = Some(popup);
+    }
+
     fn has(&self, pane: PaneId) -> bool {
         pane != PaneId::Calls || self.session.debugger.program().architecture.has_calls
     }
@@ -146,18 +188,24 @@ impl<B: Backend> App<B> {
         }
     }
 
-    /// Selecting a call shows its line.
+    /// Selecting a call shows its line and its frame.
     fn move_in(&mut self, pane: PaneId, rows: isize) {
-        self.with_scene(|view, scene| {
+        let call = self.with_scene(|view, scene| {
             if rows != 0 {
                 view.pane(pane).move_by(rows, scene);
             }
-            view.pane(pane)
-                .selection(scene)
-                .call
-                .into_iter()
-                .for_each(|(_, site)| view.source.show(site, scene));
+            view.pane(pane).selection(scene).call
         });
+        if let Some((level, frame)) = call {
+            (self.session.frame_level, self.facts.frames.level) = (level, level);
+            self.with_scene(|view, scene| {
+                view.memory.follow_writes();
+                view.memory.follow(scene);
+                Some(frame.site)
+                    .filter(|&site| site != Frame::OUTSIDE)
+                    .inspect(|&site| view.source.show(site, scene));
+            });
+        }
     }
 
     /// Lands between two source operations.

@@ -38,6 +38,9 @@ impl<B: Backend> App<B> {
         let is_input =
             self.view.prompt.as_ref().is_some_and(|prompt| prompt.kind == PromptKind::ProgramInput);
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some(port) = self.view.live {
+            return self.give_live(port, InputPiece::Text(text));
+        }
         // Input goes in one piece, so that the program does not run between its lines.
         let (lines, rest) = text.rsplit_once('\n').map_or((Vec::new(), &text[..]), |(whole, rest)| {
             (if is_input { vec![whole] } else { whole.split('\n').collect() }, rest)
@@ -70,16 +73,18 @@ impl<B: Backend> App<B> {
                 history::remember(&mut self.history, &command);
                 self.run_command(&command)
             }
-            PromptKind::Search => {
-                let found = self.with_scene(|view, scene| view.source.search(&text, scene));
-                (self.last_search, self.view.focus) = (text, PaneId::Source);
-                self.complain(found)
-            }
+            PromptKind::Search => self.search(text),
             PromptKind::GoTo => {
                 let found = self.with_scene(|view, scene| go_to(text.trim(), view, scene));
                 self.complain(found)
             }
         }
+    }
+
+    pub(super) fn search(&mut self, text: String) -> bool {
+        let found = self.with_scene(|view, scene| view.source.search(&text, scene));
+        (self.last_search, self.view.focus) = (text, PaneId::Source);
+        self.complain(found)
     }
 
     fn answer(&mut self, piece: InputPiece) -> bool {

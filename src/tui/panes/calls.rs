@@ -1,14 +1,18 @@
 //! The active calls, innermost first.
 
+use std::ops::Range;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
+use ratatui::text::Line;
 
 use super::{Pane, Selection};
 use crate::command::describe;
+use crate::command::frames::signature;
 use crate::debugger::Location;
 use crate::machine::Frame;
 use crate::source::wording::grouped;
-use crate::tui::grid::{self, Field, Grid};
+use crate::tui::grid::Grid;
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
 use crate::tui::text::{self, span};
@@ -22,6 +26,18 @@ pub struct CallsPane {
 
 fn frames<'a>(scene: &Scene<'a>) -> &'a [Frame] {
     scene.engine.core().calls.frames()
+}
+
+impl CallsPane {
+    /// With a margin, since the pane may scroll or grow before it is next drawn.
+    pub fn levels_on_show(&self) -> Range<usize> {
+        let first = self
+            .grid
+            .first
+            .min(self.grid.selected)
+            .max(self.grid.selected.saturating_sub(self.grid.capacity()));
+        first..first + self.grid.capacity().max(2) + 1
+    }
 }
 
 impl Pane for CallsPane {
@@ -38,22 +54,25 @@ impl Pane for CallsPane {
         if frames.is_empty() {
             return text::put(buffer, area, 0, &span(" not in a call", theme::FAINT).into());
         }
-        let texts = |level: usize| {
-            let frame = &frames[frames.len() - 1 - level];
-            [scene.program().routine_name(frame.target), describe::call_site(frame, scene.engine)]
-        };
-        let shown: Vec<_> = self.grid.place(area, 1, frames.len()).map(texts).collect();
-        let [name, site] =
-            [0, 1].map(|field| shown.iter().map(|texts| texts[field].chars().count()).max().unwrap_or(0));
-        let name = name.min(usize::from(area.width).saturating_sub(site + 2).max(6));
-        let fields = [Field::left(name, 0), Field::left(4, 1), Field::left(site, 0)];
+        self.grid.place(area, 1, frames.len());
         self.grid.draw(buffer, frames.len(), focused, |level, width| {
-            let [name, site] = texts(level);
-            grid::row(
-                &fields,
-                vec![span(name, theme::NAME), span("from", theme::FAINT), span(site, theme::FAINT)],
-                width,
-            )
+            let frame = &frames[frames.len() - 1 - level];
+            let call = text::line(&signature(frame, scene.facts.frames.summary(frame), scene.program()));
+            let mut line = Line::from(span(
+                if level > 0 && level == scene.facts.frames.level { "▸" } else { " " },
+                theme::KEY,
+            ));
+            line.extend(call.spans);
+            let site = describe::call_site(frame, scene.engine);
+            let site = [format!("from {site}"), site]
+                .into_iter()
+                .find(|site| line.width() + site.len() + 2 <= width);
+            line.extend(
+                site.map(|site| {
+                    span(format!("{site:>room$}", room = width - line.width() - 1), theme::FAINT)
+                }),
+            );
+            line
         });
     }
 
@@ -65,8 +84,8 @@ impl Pane for CallsPane {
         self.grid.capacity()
     }
 
-    fn follow(&mut self, _: &Scene) {
-        self.grid.selected = 0;
+    fn follow(&mut self, scene: &Scene) {
+        self.grid.selected = scene.facts.frames.level;
     }
 
     fn click(&mut self, at: Position, scene: &Scene) -> Option<KeyAction> {
@@ -74,15 +93,11 @@ impl Pane for CallsPane {
     }
 
     fn selection(&self, scene: &Scene) -> Selection {
-        let site = frames(scene)
-            .iter()
-            .rev()
-            .nth(self.grid.selected)
-            .map(|frame| frame.site)
-            .filter(|&site| site != Frame::OUTSIDE);
+        let frame = frames(scene).iter().rev().nth(self.grid.selected);
+        let site = frame.map(|frame| frame.site).filter(|&site| site != Frame::OUTSIDE);
         Selection {
             code: site.map(|site| Location::at(site, scene.program())),
-            call: site.map(|site| (self.grid.selected, site)),
+            call: frame.map(|&frame| (self.grid.selected, frame)),
             ..Selection::default()
         }
     }

@@ -26,6 +26,8 @@ pub struct Row<'a> {
     /// The bytes of the next operation, if it starts in this row.
     pub next: Option<Range<usize>>,
     pub selected: bool,
+    /// How many characters are scrolled off to the left.
+    pub scrolled: usize,
 }
 
 impl Row<'_> {
@@ -54,10 +56,24 @@ impl Row<'_> {
             .warnings()
             .any(|warning| self.addresses.iter().any(|operation| operation.contains(&warning.pc)));
         let runs = starts().map(|address| scene.facts.runs.at(address)).max().filter(|&runs| runs > 0);
+        let is_on_path = scene
+            .facts
+            .frames
+            .path(scene.engine)
+            .is_some_and(|path| starts().any(|address| path.contains(&address)));
         let number_style = if self.next.is_some() { theme::GOOD } else { theme::FAINT };
         vec![
             span(marker, theme::ERROR),
-            span(if self.next.is_some() { "▶" } else { " " }, theme::GOOD),
+            span(
+                if self.next.is_some() {
+                    "▶"
+                } else if is_on_path {
+                    "┃"
+                } else {
+                    " "
+                },
+                theme::GOOD,
+            ),
             span(&self.number, if self.selected { theme::SELECTED } else { number_style }),
             span(format!(" {:>4}", runs.map(brief).unwrap_or_default()), theme::FAINT),
             span(if warns { "▲" } else { " " }, theme::WARNING),
@@ -72,7 +88,10 @@ impl Row<'_> {
                 .saturating_sub(self.bytes.start + room)
                 .min(next.start - self.bytes.start)
         });
-        let slides = overhang > 0 && self.addresses.len() > 1;
+        let scrolled: usize =
+            self.text[self.bytes.clone()].chars().take(self.scrolled).map(char::len_utf8).sum();
+        let overhang = if scrolled > 0 { scrolled } else { overhang };
+        let slides = scrolled > 0 || overhang > 0 && self.addresses.len() > 1;
         let start = self.text.floor_char_boundary(self.bytes.start + if slides { overhang } else { 0 });
         let end = self.text.floor_char_boundary(self.bytes.end.min(start + 4 * room + 4));
         let mut code = Line::from_iter(slides.then(|| span("…", theme::FAINT)));

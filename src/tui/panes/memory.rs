@@ -3,13 +3,13 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::{Pane, Selection, values};
+use super::{Pane, Selection, frame_rows, values};
 use crate::command::describe;
 use crate::machine::{Address, CodeStore, Place, Program, SymbolKind};
 use crate::tui::grid::{self, Field, Grid};
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
-use crate::tui::text::span;
+use crate::tui::text::{self, span};
 use crate::tui::theme;
 
 /// From this height on, one detailed column is better than two bare ones.
@@ -19,6 +19,8 @@ const TALL: u16 = 12;
 pub struct MemoryPane {
     grid: Grid,
     follows_writes: bool,
+    /// The cells to scroll to when it is next drawn: the selected call's frame.
+    frame: Option<(Address, Address)>,
 }
 
 impl MemoryPane {
@@ -28,7 +30,7 @@ impl MemoryPane {
         let stack =
             program.architecture.stack_pointer.map(|register| Address(image.first_value(register) as u32));
         let after_code = (program.architecture.code_store == CodeStore::InMemory).then_some(image.code.end);
-        let mut memory = Self { grid: Grid::default(), follows_writes: true };
+        let mut memory = Self { grid: Grid::default(), follows_writes: true, frame: None };
         memory.show(if image.data.is_empty() {
             stack.or(after_code).unwrap_or_default()
         } else {
@@ -46,6 +48,29 @@ impl MemoryPane {
 
     pub fn follow_writes(&mut self) {
         self.follows_writes = true;
+    }
+
+    /// Scrolls to the frame. If the next operation touches a cell that is then out of view, that takes the last row.
+    /// Returns the rest of the area.
+    fn show_frame(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene) -> Rect {
+        let Some((low, high)) = self.frame.filter(|_| self.follows_writes) else { return area };
+        let (height, next) = (usize::from(area.height), scene.facts.next_cell());
+        self.grid.first =
+            low.index().saturating_sub(height.saturating_sub(high.index() + 1 - low.index()) / 2);
+        self.grid.selected = next.filter(|cell| (low..=high).contains(cell)).unwrap_or(low).index();
+        let is_hidden = |cell: &Address| {
+            !(low..=high).contains(cell)
+                && !(self.grid.first..self.grid.first + height).contains(&cell.index())
+        };
+        let Some(cell) = next.filter(is_hidden).map(Place::Cell).filter(|_| height > 1) else { return area };
+        let value = describe::maybe(scene.engine.read(cell), scene.program());
+        let line = [
+            span("▸", theme::GOOD),
+            span(scene.engine.place_name(cell), theme::NAME),
+            span(format!(" {value}"), theme::PLAIN),
+        ];
+        text::put(buffer, area, height - 1, &line.into_iter().collect());
+        Rect { height: area.height - 1, ..area }
     }
 
     pub fn cells_on_show(&self) -> impl Iterator<Item = Address> {
@@ -87,7 +112,11 @@ impl Pane for MemoryPane {
 
     fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, focused: bool) {
         let (program, size) = (scene.program(), scene.program().image.memory_size as usize);
-        let columns = usize::from(area.width / if area.height >= TALL { 36 } else { 17 });
+        let (frames, area) = (frame_rows::annotated(scene), self.show_frame(area, buffer, scene));
+        let near = self.grid.first..self.grid.first + usize::from(area.height);
+        let has_frame = frames.keys().any(|cell| near.contains(&cell.index()));
+        let columns =
+            if has_frame { 1 } else { usize::from(area.width / if area.height >= TALL { 36 } else { 17 }) };
         let shown = self.grid.place(area, columns, size).map(|index| Address(index as u32));
         let address_text = |address| program.address_text(address).trim_start_matches("0x").to_owned();
         let address_width = shown.clone().map(|address| address_text(address).len()).max().unwrap_or(0);
@@ -116,6 +145,9 @@ impl Pane for MemoryPane {
         fields.splice(fields.len() - 1.., [Field::left(3, 2)]);
         self.grid.draw(buffer, size, focused, |index, width| {
             let (address, (label, style)) = (Address(index as u32), caption(Address(index as u32), scene));
+            if let Some(cell) = frames.get(&address).filter(|_| has_frame) {
+                return cell.line(address, width, scene);
+            }
             let letter =
                 letter(address, scene).filter(|_| label.is_empty() && width < grid::width_of(&fields, 2));
             let label = letter.map_or(label, |letter| format!("'{letter}'"));
@@ -128,7 +160,17 @@ impl Pane for MemoryPane {
                 .filter(|note| !note.content.starts_with('\''))
                 .into_iter()
                 .for_each(|note| note.content = "".into());
-            grid::row(&fields, spans, width)
+            let mut line = grid::row(&fields, spans, width);
+            if frame_rows::is_dead(address, scene) {
+                line.spans
+                    .iter_mut()
+                    .filter(|span| span.style != theme::KEY)
+                    .for_each(|span| span.style = theme::FAINT);
+            }
+            if let Some(gap) = line.spans.first_mut().filter(|_| scene.facts.next_cell() == Some(address)) {
+                *gap = span(gap.content.replacen(' ', "▸", 1), theme::GOOD);
+            }
+            line
         });
     }
 
@@ -142,7 +184,11 @@ impl Pane for MemoryPane {
     }
 
     fn follow(&mut self, scene: &Scene) {
-        let Some(address) = scene.facts.last_cell.filter(|_| self.follows_writes && !scene.busy) else {
+        let frame = frame_rows::cells(scene.facts.frames.level, scene);
+        self.frame = frame.first().copied().zip(frame.last().copied());
+        let Some(address) =
+            scene.facts.next_cell().or(scene.facts.last_cell).filter(|_| self.follows_writes && !scene.busy)
+        else {
             return;
         };
         if address.index().abs_diff(self.grid.selected) > self.grid.capacity() {

@@ -2,7 +2,9 @@
 
 mod calls;
 mod code;
+mod emulator;
 mod explanation;
+mod frame_rows;
 mod memory;
 mod output;
 mod registers;
@@ -22,7 +24,7 @@ pub use watches::WatchesPane;
 use super::keys::KeyAction;
 use super::scene::Scene;
 use crate::debugger::{Location, Number};
-use crate::machine::Address;
+use crate::machine::Frame;
 
 /// What the keys `b`, `w`, `e`, `y` and their like act on.
 #[derive(Default)]
@@ -32,8 +34,12 @@ pub struct Selection {
     pub value: Option<String>,
     pub stop: Option<Number>,
     pub display: Option<Number>,
-    /// A call, by the number of calls inside it, with the place that made it.
-    pub call: Option<(usize, Address)>,
+    /// A call, with the number of calls inside it.
+    pub call: Option<(usize, Frame)>,
+    /// A byte of the output.
+    pub printed: Option<u64>,
+    /// Whether the user moved to the line, rather than the program.
+    pub is_picked: bool,
 }
 
 /// One part of the screen.

@@ -89,8 +89,15 @@ impl Pane for RegistersPane {
         }
         let names = |index: usize, place| match place {
             Place::Register(register) => {
-                let role = program.architecture.info(register).and_then(|info| info.role);
-                (program.architecture.register_name(register), role.unwrap_or_default())
+                let info = program.architecture.info(register);
+                let mut others = info.into_iter().flat_map(|info| info.role.iter().chain(info.aliases));
+                match others.find(|name| program.listing.mentions(name, &program.sources)) {
+                    Some(used) => ((*used).to_owned(), info.map_or("", |info| &info.name)),
+                    None => (
+                        program.architecture.register_name(register),
+                        info.and_then(|info| info.role).unwrap_or_default(),
+                    ),
+                }
             }
             _ => (if index == 0 { "top".into() } else { index.to_string() }, ""),
         };
@@ -117,7 +124,9 @@ impl Pane for RegistersPane {
             let Some(place) = place(index, scene) else { return self.flags(scene, focused) };
             let (name, role) = names(index, place);
             // A short role such as SP stands in for the name where there is no room for both.
-            let name = if width < grid::width_of(&fields, ROLE_RANK) && (1..=name.len()).contains(&role.len())
+            let name = if width < grid::width_of(&fields, ROLE_RANK)
+                && (1..=name.len()).contains(&role.len())
+                && !role.ends_with(|c: char| c.is_ascii_digit())
             {
                 role
             } else {

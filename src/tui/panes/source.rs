@@ -14,7 +14,7 @@ use crate::machine::{Address, Instruction, SymbolKind};
 use crate::source::{FileId, Position};
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
-use crate::tui::{highlight, text};
+use crate::tui::{highlight, text, theme};
 
 /// How many rows stay visible beyond the cursor.
 const MARGIN: usize = 3;
@@ -34,6 +34,11 @@ pub struct SourcePane {
     area: Rect,
     gutter_width: usize,
     wants_disassembly: bool,
+    /// Whether the user has moved the cursor since the program last did.
+    is_picked: bool,
+    scrolled: usize,
+    /// What was searched for, in lower case.
+    pub marked: String,
     comments: HashMap<FileId, Vec<Range<usize>>>,
 }
 
@@ -53,6 +58,7 @@ impl SourcePane {
 
     pub fn show_line(&mut self, line: usize, scene: &Scene) -> Result<(), CommandError> {
         let file = self.file(scene)?;
+        self.is_picked = true;
         self.cursor = Some(Cursor::Line(Position {
             file,
             line: line.clamp(1, scene.program().sources[file].line_count()),
@@ -94,7 +100,33 @@ impl SourcePane {
         let found = in_turn.find(|at| sources[at.file].line(at.line).to_lowercase().contains(&wanted));
         self.cursor =
             Some(Cursor::Line(found.ok_or_else(|| CommandError::argument(&wanted, "in the source"))?));
+        (self.marked, self.is_picked) = (wanted, true);
         Ok(())
+    }
+
+    pub fn scroll_sideways(&mut self, steps: isize) {
+        const COLUMNS: isize = 8;
+        self.scrolled = self.scrolled.saturating_add_signed(steps * COLUMNS);
+    }
+
+    fn mark_matches(&self, buffer: &mut Buffer) {
+        let length = self.marked.chars().count() as u16;
+        for at in self
+            .area
+            .positions()
+            .filter(|at| usize::from(at.x - self.area.x) >= self.gutter_width && length > 0)
+        {
+            let cells = Rect::new(at.x, at.y, length, 1).intersection(self.area);
+            if cells
+                .positions()
+                .filter_map(|at| buffer.cell(at))
+                .map(|cell| cell.symbol().to_lowercase())
+                .collect::<String>()
+                == self.marked
+            {
+                buffer.set_style(cells, theme::MATCH);
+            }
+        }
     }
 
     /// The row for the cursor: where it was if that is still in view, and else near the middle.
@@ -145,6 +177,7 @@ impl SourcePane {
                 bytes,
                 comments,
                 next,
+                scrolled: self.scrolled,
             };
             text::put(buffer, self.area, self.rows.len(), &row.line(self.area.width.into(), scene));
             self.gutter_width = row.gutter_width();
@@ -174,6 +207,7 @@ impl SourcePane {
                 bytes: 0..text.len(),
                 comments: &[],
                 next,
+                scrolled: self.scrolled,
             };
             text::put(buffer, self.area, index, &row.line(self.area.width.into(), scene));
             self.gutter_width = row.gutter_width();
@@ -191,9 +225,7 @@ impl Pane for SourcePane {
     }
 
     fn draw(&mut self, area: Rect, buffer: &mut Buffer, scene: &Scene, _: bool) {
-        let notes =
-            [explanation::as_rule(explanation::effect(scene), area.width), explanation::meaning(scene)];
-        let notes = &notes[..(usize::from(area.height) / 6).min(notes.len())];
+        let notes = explanation::notes(scene, area.width, (usize::from(area.height) / 5).min(3));
         let gap = u16::from(area.height > 20);
         self.area = Rect { height: area.height.saturating_sub(notes.len() as u16 + gap), ..area };
         match self.cursor {
@@ -201,6 +233,7 @@ impl Pane for SourcePane {
             Some(Cursor::Instruction(at)) => self.draw_instructions(at, buffer, scene),
             None => {}
         }
+        self.mark_matches(buffer);
         notes
             .iter()
             .zip(usize::from(self.area.height + gap)..)
@@ -228,11 +261,13 @@ impl Pane for SourcePane {
     }
 
     fn follow(&mut self, scene: &Scene) {
+        self.is_picked = false;
         self.show(if self.wants_disassembly { scene.engine.pc() } else { scene.next() }, scene);
     }
 
     fn click(&mut self, at: Point, _: &Scene) -> Option<KeyAction> {
         self.cursor = Some(*self.rows.get(usize::from(at.y.checked_sub(self.area.y)?))?);
+        self.is_picked = true;
         (usize::from(at.x.saturating_sub(self.area.x)) < self.gutter_width).then_some(KeyAction::Breakpoint)
     }
 
@@ -241,7 +276,7 @@ impl Pane for SourcePane {
             Cursor::Line(position) => Location::of(position, scene.program()),
             Cursor::Instruction(address) => Location::Address(address),
         });
-        Selection { code, ..Selection::default() }
+        Selection { code, is_picked: self.is_picked, ..Selection::default() }
     }
 
     fn hints(&self) -> &'static [(KeyAction, &'static str)] {

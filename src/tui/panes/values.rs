@@ -18,8 +18,18 @@ pub const HINTS: &[(KeyAction, &str)] = &[
     (KeyAction::Edit, "edit"),
 ];
 
+/// `→list+2`, for a value that points into the program's data.
+fn pointer(value: Value, program: &Program) -> Option<String> {
+    let label = program.cell_label(Address(u32::try_from(value).ok().filter(|_| value >= 0x100)?))?;
+    Some(format!("→{label}"))
+}
+
+/// The reading that is always shown.
 fn decimal(value: Value, program: &Program) -> String {
-    program.likely_negative(value).unwrap_or(value).to_string()
+    const LONGEST_POINTER: usize = 8;
+    pointer(value, program)
+        .filter(|text| text.chars().count() <= LONGEST_POINTER)
+        .unwrap_or_else(|| describe::number(value, program))
 }
 
 fn hex(value: Value, program: &Program) -> String {
@@ -29,12 +39,9 @@ fn hex(value: Value, program: &Program) -> String {
 /// Another reading that may help: the other sign, a character, or the data that it points at.
 fn note(value: Value, program: &Program) -> String {
     let word = program.architecture.word;
-    let label = u32::try_from(value)
-        .ok()
-        .filter(|_| value >= 0x100)
-        .and_then(|address| program.cell_label(Address(address)));
-    match (label, describe::character(value)) {
-        (Some(label), _) => format!("→{label}"),
+    match (pointer(value, program), describe::character(value)) {
+        (Some(pointer), _) if pointer == decimal(value, program) => value.to_string(),
+        (Some(pointer), _) => pointer,
         (_, Some(character)) => format!("'{character}'"),
         _ if program.likely_negative(value).is_some() => value.to_string(),
         _ if word.as_signed(value) != value => word.as_signed(value).to_string(),

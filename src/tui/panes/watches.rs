@@ -67,6 +67,12 @@ fn condition(stop: &Stop) -> String {
     }
 }
 
+impl WatchesPane {
+    pub fn rows_wanted(scene: &Scene) -> u16 {
+        rows(scene).len().try_into().unwrap_or(u16::MAX)
+    }
+}
+
 impl Pane for WatchesPane {
     fn title(&self, _: &Scene) -> String {
         "Watches".into()
