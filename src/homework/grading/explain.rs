@@ -8,7 +8,7 @@ use super::replay::Replay;
 use super::run::{Run, SPARE_OUTPUT_BYTES, Unfinished, Unjudged};
 use super::start::{Start, Starter};
 use crate::command::describe;
-use crate::debugger::InputError;
+use crate::debugger::{InputError, explain_warning};
 
 use crate::machine::{Finding, Place, Time};
 use crate::source::wording::{count, quoted, series, shorten};
@@ -88,7 +88,7 @@ pub fn failure(
         }
         lines.push(text);
     }
-    let (warnings, first_warning) = warnings(starter, problems);
+    let (warnings, first_warning) = warnings(starter, problems, &mut replay);
     lines.extend(warnings);
     moments.extend(first_warning.map(|time| Moment { sign: Sign::Warning, time }));
     let moment = moments.into_iter().min_by_key(|moment| moment.sign.rank());
@@ -196,7 +196,7 @@ fn unfinished(how: &Unfinished, starter: &Starter) -> String {
 }
 
 /// The lines that tell of warnings, and the time of the first.
-fn warnings(starter: &Starter, problems: &[Problem]) -> (Vec<String>, Option<Time>) {
+fn warnings(starter: &Starter, problems: &[Problem], replay: &mut Replay) -> (Vec<String>, Option<Time>) {
     let (program, mut lines) = (starter.engine.program(), Vec::new());
     let mut findings: Vec<&Finding> = starter.engine.core().warnings.iter().map(AsRef::as_ref).collect();
     for problem in problems {
@@ -208,9 +208,14 @@ fn warnings(starter: &Starter, problems: &[Problem]) -> (Vec<String>, Option<Tim
         }));
     }
     findings.sort_by_key(|finding| finding.time);
-    lines.extend(findings.iter().map(|finding| describe::finding(finding, program).text()));
-    if lines.len() > WARNINGS_SHOWN {
-        let hidden = lines.drain(WARNINGS_SHOWN..).count();
+    let hidden = (lines.len() + findings.len()).saturating_sub(WARNINGS_SHOWN);
+    lines.truncate(WARNINGS_SHOWN);
+    // Explaining one is a search of the past, so only those that are shown get it.
+    for finding in findings.iter().take(WARNINGS_SHOWN - lines.len()) {
+        let finding = explain_warning(&mut replay.timeline, finding, replay.supervisor);
+        lines.push(describe::finding(&finding, program).text());
+    }
+    if hidden > 0 {
         lines.push(format!("and {}", count(hidden, "more warning")));
     }
     if starter.has_input() && !program.architecture.reads_input {

@@ -141,6 +141,18 @@ fn a_finding_on_any_try_fails_a_case_with_lint() {
 }
 
 #[test]
+fn a_wrong_return_names_the_line_that_lost_the_address() {
+    let program = |body| format!(".ORIG x3000\nHALT\nG RET\nF ADD R0, R0, R0\n{body}\nRET\n.END");
+    let keys = "vary = ['R0 = x10..x40']\nsame = ['R0']\npreserves = ['R4', 'R7']";
+    let reason = failure("asm", &program(""), &program("JSR G"), keys);
+    let warning = reason.lines().find(|line| line.starts_with("warning[wrong-return] line 6"));
+    assert!(
+        reason.starts_with("with R0 = 16 ") && warning.is_some_and(|line| line.contains("line 5")),
+        "{reason}"
+    );
+}
+
+#[test]
 fn an_endless_loop_is_shrunk_too() {
     let hangs_when_odd = "f:\nSUB r0, r0, #2\nCBNZ r0, f\nBR lr";
     let reason =
