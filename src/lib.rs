@@ -5,6 +5,7 @@
 
 mod cli;
 mod command;
+mod dap;
 mod debugger;
 mod expr;
 mod hardware;

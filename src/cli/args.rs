@@ -54,6 +54,8 @@ pub enum Subcommand {
     },
     /// Debug a built-in sample that has a bug to find
     Demo(DemoArgs),
+    /// Speak the Debug Adapter Protocol on standard input and output, for an editor
+    Dap,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Print the man page

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod debug;
+mod editor;
 mod error;
 mod files;
 mod json_stream;
@@ -57,6 +58,7 @@ pub fn main() -> ExitCode {
         Subcommand::Test(args) => test::test(&args, &common),
         Subcommand::Doc { isa, operation } => manual::doc(isa, operation.as_deref()),
         Subcommand::Completions { shell } => manual::completions(shell),
+        Subcommand::Dap => editor::serve(),
         Subcommand::Man => manual::man(),
     };
     let (exit, message) = outcome.map_or_else(|error| error.ending(), |exit| (exit, String::new()));

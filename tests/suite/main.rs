@@ -5,6 +5,7 @@
 mod command_line;
 mod commands;
 mod conformance;
+mod dap;
 mod grading;
 mod hardware;
 mod lc3;

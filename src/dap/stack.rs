@@ -1,0 +1,89 @@
+//! The stack trace, and the texts that its rows point into.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::adapter::Adapter;
+use super::error::Handled;
+use super::protocol::{self, Request, Source};
+use super::references::Referent;
+use crate::machine::{Address, Engine, Frame};
+use crate::source::wording::{count, printable};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Page {
+    start_frame: Option<usize>,
+    levels: Option<usize>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Wanted {
+    source: Option<Source>,
+    source_reference: Option<usize>,
+}
+
+/// The active calls, outermost first. A built-in routine has no source, so its call stands for it.
+fn visible_calls(engine: &dyn Engine) -> &[Frame] {
+    let calls = engine.core().calls.frames();
+    let is_in_library = engine.visible_address(engine.pc()) != engine.pc();
+    &calls[..calls.len().saturating_sub(is_in_library.into())]
+}
+
+/// The code to show as the present. A program that has halted stands on the operation before its pc.
+fn present(engine: &dyn Engine) -> Address {
+    let (program, address) = (engine.program(), engine.visible_address(engine.pc()));
+    let has_code = program.listing.at(address).is_some()
+        || !program.has_source() && program.image.code.contains(&address);
+    if has_code || !engine.core().halted {
+        return address;
+    }
+    let before = program.listing.operations().iter().rfind(|operation| operation.address < address);
+    before.map_or(Address(program.image.code.end.0.saturating_sub(1)), |operation| operation.address)
+}
+
+impl Adapter {
+    pub fn stack_trace(&mut self, request: &Request) -> Handled {
+        let Page { start_frame, levels } = request.arguments()?;
+        let total = visible_calls(self.engine()).len() + 1;
+        let frames: Vec<Value> =
+            protocol::page(start_frame, levels, total).map(|level| self.frame(level)).collect();
+        self.client.answer(json!({ "stackFrames": frames, "totalFrames": total }))
+    }
+
+    fn frame(&mut self, level: usize) -> Value {
+        let id = self.references.number(Referent::Frame(level));
+        let (engine, program) = (self.engine(), self.session.debugger.program());
+        let (calls, forgotten) = (visible_calls(engine), engine.depth() - engine.core().calls.frames().len());
+        let depth = calls.len() - level;
+        let (address, pc) =
+            calls.get(depth).map_or((present(engine), engine.pc()), |call| (call.site, call.site));
+        let name = match depth.checked_sub(1) {
+            Some(own) if calls[own].is_interrupt() => {
+                format!("{} (interrupt)", program.routine_name(calls[own].target))
+            }
+            Some(own) => program.routine_name(calls[own].target),
+            None if address == Frame::OUTSIDE => "the test".to_owned(),
+            None if forgotten > 0 => count(forgotten, "outer call"),
+            None => "top level".to_owned(),
+        };
+        let spot = self.documents.spot(address, &self.client.habits);
+        json!({
+            "id": id,
+            "name": printable(&name),
+            "line": spot.as_ref().map_or(0, |spot| spot.line),
+            "column": spot.as_ref().map_or(0, |spot| spot.column),
+            "source": spot.map(|spot| spot.source),
+            "instructionPointerReference": (pc != Frame::OUTSIDE).then(|| protocol::code_reference(pc)),
+        })
+    }
+
+    pub fn source(&mut self, request: &Request) -> Handled {
+        let Wanted { source, source_reference } = request.arguments()?;
+        let source = source.unwrap_or_default();
+        let source = Source { source_reference: source.source_reference.or(source_reference), ..source };
+        let body = json!({ "content": self.documents.text(&source)? });
+        self.client.answer(body)
+    }
+}
