@@ -16,6 +16,8 @@ mod scopes;
 mod stack;
 mod stop_list;
 mod stopped;
+#[cfg(test)]
+mod tests;
 mod variables;
 mod wire;
 
