@@ -148,8 +148,9 @@ fn stack(engine: &dyn Engine) -> Rows<'_> {
 fn data(engine: &dyn Engine) -> Vec<(Address, u32)> {
     let (program, image) = (engine.program(), &engine.program().image);
     let labels = program.symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Data);
-    let mut starts: Vec<(Address, bool)> =
-        labels.map(|symbol| (Address(symbol.value as u32), symbol.span.is_none())).collect();
+    let mut starts: Vec<(Address, bool)> = labels
+        .map(|symbol| (Address(symbol.value as u32), symbol.span.is_none() && program.has_source()))
+        .collect();
     starts.sort();
     starts.dedup_by_key(|&mut (start, _)| start);
     let own = starts

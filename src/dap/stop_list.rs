@@ -159,7 +159,10 @@ impl Adapter {
             Target::Location(text) => (&["break"], text.clone()),
             Target::Data(expression, commands) => (commands, expression.clone()),
         };
-        if subject.trim().is_empty() {
+        // `break warning` is a switch, and makes no stop that the editor could take away again.
+        let is_switch =
+            subject.trim() == "warning" && self.engine().program().symbols.get("warning").is_none();
+        if subject.trim().is_empty() || is_switch {
             return Err(RequestError::NoLocation);
         }
         let condition = wish.condition.as_ref().map(|text| format!(" if {text}")).unwrap_or_default();

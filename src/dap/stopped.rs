@@ -17,6 +17,7 @@ impl Adapter {
         let is_data = |reason: &Reason| matches!(reason, Reason::Changed { .. } | Reason::Read { .. });
         let (reason, state) = match (arrival, &status) {
             _ if reasons.iter().any(is_data) => ("data breakpoint", "At a data breakpoint"),
+            _ if reasons == [Reason::Warning] => ("breakpoint", "At a warning"),
             _ if !reasons.is_empty() => ("breakpoint", "At a breakpoint"),
             (_, Status::Fault(_)) => ("exception", "Fault"),
             (Some(Arrival::RanOut), Status::Loop(_)) => ("exception", "Endless loop"),

@@ -35,10 +35,10 @@ fn each_request_replaces_only_its_own_set() {
     let mut editor = Editor::at_entry(&sandbox, "main.hera");
     let first = editor.break_on(sandbox.path("main.hera"), json!([{ "line": 1 }, { "line": 3 }]));
     editor.break_on(sandbox.path("what if (so).hera"), json!([{ "line": 1 }]));
-    let functions = json!({ "breakpoints": [{ "name": "end" }, { "name": "ned" }, { "name": " " }] });
+    let functions = json!({ "breakpoints": [{ "name": "end" }, { "name": "ned" }, { "name": " " }, { "name": "warning" }] });
     assert_eq!(
         column(&editor.ask("setFunctionBreakpoints", functions)["breakpoints"], "line"),
-        json!([3, null, null])
+        json!([3, null, null, null])
     );
     editor.ask(
         "setInstructionBreakpoints",

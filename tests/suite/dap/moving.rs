@@ -174,3 +174,14 @@ fn a_program_that_wants_input_stops_until_it_gets_some() {
     editor.go("continue");
     assert!(editor.printed("stdout").ends_with("Hello, Grace\n"));
 }
+
+#[test]
+fn a_program_in_two_files_can_wait_for_a_key() {
+    let sandbox = Sandbox::with("a.asm", ".ORIG x3000\nGETC\nLDI R1, THERE\nHALT\nTHERE .FILL x4000\n.END\n");
+    sandbox.write("data.asm", ".ORIG x4000\n.FILL #7\n.END\n");
+    let mut editor =
+        Editor::launch(&sandbox, json!({ "program": "a.asm", "load": ["data.asm"], "edition": 2 }));
+    assert_eq!(editor.go("configurationDone")["description"], "Waiting for input, t=0");
+    editor.go_with("stepback/input", json!({ "line": "k" }));
+    assert_eq!(editor.evaluate("watch", "R0 == 'k' && R1 == 7"), "1");
+}
