@@ -148,3 +148,17 @@ impl Supervisor for Progress<'_> {
         if self.attendance.was_stopped || self.attendance.made_way { Err(Interrupted) } else { Ok(()) }
     }
 }
+
+/// Allows a little work, for details that the editor asks for at every stop and can do without.
+#[derive(Default)]
+pub struct Allowance {
+    polls: u32,
+}
+
+impl Supervisor for Allowance {
+    fn poll(&mut self, _: &dyn Engine, _: Time) -> Result<(), Interrupted> {
+        const MOST_POLLS: u32 = 50;
+        self.polls += 1;
+        if self.polls > MOST_POLLS { Err(Interrupted) } else { Ok(()) }
+    }
+}

@@ -1,10 +1,10 @@
 //! What the editor's view of variables holds.
 
 use super::console::MAX_OUTPUT_BYTES;
-use crate::command::describe;
-use crate::machine::{
-    Address, Architecture, CodeStore, Engine, Output, Place, Program, StackGrowth, SymbolKind,
-};
+use super::stack;
+use crate::command::{describe, frames};
+use crate::debugger::frame_places;
+use crate::machine::{Address, CodeStore, Engine, Output, Place, Program, StackGrowth, SymbolKind};
 use crate::source::wording::printable;
 
 /// How many cells of a label's data are shown beside it.
@@ -16,10 +16,15 @@ const CELLS_OF_A_MOVED_STACK: i64 = 16;
 pub enum Group {
     Registers,
     Flags,
+    /// The cells of the call in this row of the stack trace.
+    Frame(usize),
     Stack,
     Data,
     Run,
-    Cells { start: Address, count: u32 },
+    Cells {
+        start: Address,
+        count: u32,
+    },
 }
 
 /// One row of a [`Group`].
@@ -53,11 +58,13 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The scopes that a machine has, with their names.
-pub fn scopes(architecture: &Architecture) -> impl Iterator<Item = (&'static str, Group)> {
+/// The scopes of a row of the stack trace, with their names.
+pub fn scopes(level: usize, engine: &dyn Engine) -> impl Iterator<Item = (&'static str, Group)> + use<> {
+    let architecture = &engine.program().architecture;
     let scopes = [
         ("Registers", Group::Registers, !architecture.registers.is_empty()),
         ("Flags", Group::Flags, !architecture.flags.is_empty()),
+        ("Frame", Group::Frame(level), Group::Frame(level).rows(engine).count > 0),
         ("Stack", Group::Stack, architecture.has_operand_stack || architecture.stack_pointer.is_some()),
         ("Data", Group::Data, true),
         ("Run", Group::Run, true),
@@ -84,6 +91,7 @@ impl Group {
                 name: flag.name.to_owned(),
                 ..at(Place::Register(flag.register), engine)
             }),
+            Self::Frame(level) => frame(level, engine),
             Self::Stack => stack(engine),
             Self::Data => Rows::of(data(engine), move |&(start, count)| labelled(start, count, engine)),
             Self::Run => Rows::of(run(engine), Variable::clone),
@@ -111,6 +119,19 @@ pub fn at(place: Place, engine: &dyn Engine) -> Variable {
         place: Some(place),
         children: None,
     }
+}
+
+fn frame(level: usize, engine: &dyn Engine) -> Rows<'_> {
+    let cells = stack::call_at(level, engine).into_iter().flat_map(|(call, depth)| {
+        frame_places(engine, engine.depth() - depth).into_iter().map(move |place| (place, call))
+    });
+    Rows::of(cells.collect(), move |(place, call)| {
+        let variable = at(*place, engine);
+        Variable {
+            name: frames::name_in_frame(*place, call, engine.program()).unwrap_or(variable.name),
+            ..variable
+        }
+    })
 }
 
 /// The operand stack, or the cells from the stack pointer to where it began. The top comes first.

@@ -5,10 +5,16 @@ use serde_json::{Value, json};
 
 use super::adapter::Adapter;
 use super::error::Handled;
+use super::progress::Allowance;
 use super::protocol::{self, Request, Source};
 use super::references::Referent;
+use crate::command::frames;
+use crate::debugger::CallSummary;
 use crate::machine::{Address, Engine, Frame};
-use crate::source::wording::{count, printable};
+use crate::source::wording::count;
+
+/// How many calls of one page are shown with their inputs, which take a replay each.
+const MOST_SUMMARIES: usize = 32;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -31,6 +37,13 @@ fn visible_calls(engine: &dyn Engine) -> &[Frame] {
     &calls[..calls.len().saturating_sub(is_in_library.into())]
 }
 
+/// The call that a row of the stack trace is inside, with the depth that it made.
+pub fn call_at(level: usize, engine: &dyn Engine) -> Option<(Frame, usize)> {
+    let calls = visible_calls(engine);
+    let index = calls.len().checked_sub(level + 1)?;
+    Some((calls[index], engine.depth() - engine.core().calls.frames().len() + index + 1))
+}
+
 /// The code to show as the present. A program that has halted stands on the operation before its pc.
 fn present(engine: &dyn Engine) -> Address {
     let (program, address) = (engine.program(), engine.visible_address(engine.pc()));
@@ -47,12 +60,18 @@ impl Adapter {
     pub fn stack_trace(&mut self, request: &Request) -> Handled {
         let Page { start_frame, levels } = request.arguments()?;
         let total = visible_calls(self.engine()).len() + 1;
+        let levels = protocol::page(start_frame, levels, total);
+        let calls: Vec<_> =
+            levels.clone().take(MOST_SUMMARIES).map_while(|level| call_at(level, self.engine())).collect();
+        let summaries: Vec<_> = self.session.debugger.inquire(&mut Allowance::default(), |inquiry| {
+            calls.iter().map_while(|(call, depth)| inquiry.call_summary(call, *depth, None).ok()).collect()
+        });
         let frames: Vec<Value> =
-            protocol::page(start_frame, levels, total).map(|level| self.frame(level)).collect();
+            levels.enumerate().map(|(row, level)| self.frame(level, summaries.get(row))).collect();
         self.client.answer(json!({ "stackFrames": frames, "totalFrames": total }))
     }
 
-    fn frame(&mut self, level: usize) -> Value {
+    fn frame(&mut self, level: usize, summary: Option<&CallSummary>) -> Value {
         let id = self.references.number(Referent::Frame(level));
         let (engine, program) = (self.engine(), self.session.debugger.program());
         let (calls, forgotten) = (visible_calls(engine), engine.depth() - engine.core().calls.frames().len());
@@ -60,10 +79,10 @@ impl Adapter {
         let (address, pc) =
             calls.get(depth).map_or((present(engine), engine.pc()), |call| (call.site, call.site));
         let name = match depth.checked_sub(1) {
-            Some(own) if calls[own].is_interrupt() => {
-                format!("{} (interrupt)", program.routine_name(calls[own].target))
+            Some(own) => {
+                let note = if calls[own].is_interrupt() { " (interrupt)" } else { "" };
+                frames::signature(&calls[own], summary, program).text() + note
             }
-            Some(own) => program.routine_name(calls[own].target),
             None if address == Frame::OUTSIDE => "the test".to_owned(),
             None if forgotten > 0 => count(forgotten, "outer call"),
             None => "top level".to_owned(),
@@ -71,7 +90,7 @@ impl Adapter {
         let spot = self.documents.spot(address, &self.client.habits);
         json!({
             "id": id,
-            "name": printable(&name),
+            "name": name,
             "line": spot.as_ref().map_or(0, |spot| spot.line),
             "column": spot.as_ref().map_or(0, |spot| spot.column),
             "source": spot.map(|spot| spot.source),

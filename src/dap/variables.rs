@@ -6,10 +6,14 @@ use serde_json::{Value, json};
 use super::adapter::Adapter;
 use super::error::{Handled, RequestError};
 use super::memory;
+use super::progress::Allowance;
 use super::protocol::{self, Request};
 use super::references::Referent;
 use super::scopes::{self, Group, Variable};
+use super::stack;
+use crate::command::{describe, frames};
 use crate::machine::Place;
+use crate::source::wording::printable;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -36,9 +40,10 @@ struct Assignment {
 
 impl Adapter {
     pub fn scopes(&mut self, request: &Request) -> Handled {
-        let Referent::Frame(_) = self.references.get(request.arguments::<InFrame>()?.frame_id)? else {
+        let Referent::Frame(level) = self.references.get(request.arguments::<InFrame>()?.frame_id)? else {
             return Err(RequestError::Stale);
         };
+        let groups = scopes::scopes(level, self.engine());
         let scope = |(name, group): (&str, Group)| {
             json!({
                 "name": name,
@@ -48,8 +53,7 @@ impl Adapter {
                 "expensive": false,
             })
         };
-        let scopes: Vec<Value> =
-            scopes::scopes(&self.session.debugger.program().architecture).map(scope).collect();
+        let scopes: Vec<Value> = groups.map(scope).collect();
         self.client.answer(json!({ "scopes": scopes }))
     }
 
@@ -57,12 +61,31 @@ impl Adapter {
         let Page { variables_reference, filter, start, count } = request.arguments()?;
         let group = self.references.group(variables_reference)?;
         let is_wanted = filter.is_none_or(|filter| (filter == "indexed") == group.is_paged());
-        let found: Vec<Variable> = {
+        let mut found: Vec<Variable> = {
             let rows = group.rows(self.engine());
             protocol::page(start, count, if is_wanted { rows.count } else { 0 }).map(rows.row).collect()
         };
+        if let Group::Frame(level) = group {
+            self.annotate(level, &mut found);
+        }
         let variables: Vec<Value> = found.into_iter().map(|variable| self.present(variable)).collect();
         self.client.answer(json!({ "variables": variables }))
+    }
+
+    /// Says what each cell of a frame holds, as the command `frame` does.
+    fn annotate(&mut self, level: usize, cells: &mut [Variable]) {
+        let Some((call, _)) = stack::call_at(level, self.engine()) else { return };
+        let notes: Vec<_> = self.session.debugger.inquire(&mut Allowance::default(), |inquiry| {
+            cells.iter().map_while(|cell| inquiry.cell_note(&call, cell.place?).ok()).collect()
+        });
+        let (engine, program) = (self.engine(), self.session.debugger.program());
+        for (cell, (note, _)) in cells.iter_mut().zip(notes) {
+            let value = cell.place.and_then(|place| engine.read(place)).unwrap_or_default();
+            let (text, number) =
+                (frames::cell_text(value, note, &call, program), describe::number(value, program));
+            cell.value +=
+                &format!("  {}", printable(text.strip_prefix(&format!("{number}, ")).unwrap_or(&text)));
+        }
     }
 
     fn present(&mut self, Variable { name, value, expression, place, children }: Variable) -> Value {

@@ -12,7 +12,15 @@ fn the_stack_trace_goes_down_to_the_top_level_in_pages() {
     editor.console("when $depth == 3");
     editor.event("stopped");
     let frames = editor.frames();
-    assert_eq!(column(&frames, "name"), json!(["factorial", "factorial", "factorial", "top level"]));
+    let backtrace = editor.console("backtrace");
+    for (level, row) in backtrace.lines().enumerate() {
+        let name = frames[level]["name"].as_str().unwrap();
+        assert!(
+            name.starts_with(&format!("factorial(R1={}", 5 + level)) && row.contains(name),
+            "{name}: {row}"
+        );
+    }
+    assert_eq!((backtrace.lines().count(), &frames[3]["name"]), (3, &json!("top level")));
     assert_eq!(column(&frames, "line"), json!([12, 22, 22, 6]));
     let page = editor.ask("stackTrace", json!({ "startFrame": 2, "levels": 1 }));
     assert_eq!(page, json!({ "stackFrames": [frames[2]], "totalFrames": 4 }));
@@ -21,6 +29,19 @@ fn the_stack_trace_goes_down_to_the_top_level_in_pages() {
     assert_eq!(stack[1]["value"], "0x0006 = 6");
     editor.go("stepOut");
     assert_eq!(column(&editor.frames(), "line"), json!([23, 22, 6]));
+}
+
+#[test]
+fn a_call_shows_what_each_cell_of_its_frame_holds() {
+    let mut editor = Editor::at_entry(&Sandbox::with_samples("hera"), "factorial.hera");
+    editor.console("when $depth == 2");
+    let caller = editor.frames()[1]["id"].take();
+    let scope = editor.ask("scopes", json!({ "frameId": caller }))["scopes"][2].take();
+    assert_eq!(scope["name"], "Frame");
+    let cells = editor.ask("variables", scope)["variables"].take();
+    assert_eq!(column(&cells, "name"), json!(["FP+0", "FP+1", "FP+2"]));
+    assert_eq!(cells[0]["value"], "0x0007 = 7  return to line 7");
+    assert!(cells[2]["value"].as_str().unwrap().starts_with("0x0007 = 7  saved from R1"), "{cells}");
 }
 
 #[test]
