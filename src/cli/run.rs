@@ -7,7 +7,7 @@ use super::args::{Common, RunArgs};
 use super::json_stream::JsonStream;
 use super::streams::Streams;
 use super::{CliResult, Exit, check, files, print, tell};
-use crate::command::{Line, Reply, Tone, describe};
+use crate::command::{Line, Reply, Tone, describe, frames};
 use crate::debugger::{Launch, StateReport, explain_warning, to_json};
 use crate::homework::find_bugs;
 use crate::machine::{Action, Address, Engine, Finding, Port, Time};
@@ -181,7 +181,7 @@ fn account(
         };
         let error = Diagnostic::error(code, span, format!("at {}{place}, {message}", engine.now()));
         text += &(render(&error.help(go_there("continue".into())), &program.sources) + "\n");
-        summary.extend(describe::call_stack(engine, &[]));
+        summary.extend(frames::call_stack(engine, &[]));
         summary.extend(describe::declaration(status, engine));
     } else if !common.quiet || *status != Status::Halted {
         summary.extend(describe::status(status, engine));

@@ -2,9 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::frames::signature;
 use super::{Line, Tone};
-use crate::debugger::{CallSummary, Display, Trace};
+use crate::debugger::{Display, Trace};
 use crate::expr::{Datum, Expr};
 use crate::machine::Purpose;
 use crate::machine::{
@@ -14,9 +13,6 @@ use crate::machine::{
 use crate::source::wording::{count, grouped, series, shorten};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
-
-/// How many frames are listed at each end of a deep call stack.
-const FRAMES_AT_EACH_END: usize = 10;
 
 pub fn character(value: Value) -> Option<char> {
     u8::try_from(value).ok().filter(|byte| (b' '..=b'~').contains(byte)).map(char::from)
@@ -265,39 +261,6 @@ pub fn finding(finding: &Finding, program: &Program) -> Line {
         .plain(format!(" {place}, "))
         .at(finding.time)
         .plain(format!(": {}", finding.message))
-}
-
-/// The calls that a backtrace lists: all, or both ends of a deep stack.
-pub fn listed_levels(engine: &dyn Engine) -> Vec<usize> {
-    let known = engine.core().calls.frames().len();
-    if known <= 2 * FRAMES_AT_EACH_END + 1 {
-        return (0..known).collect();
-    }
-    // Where the outermost calls have been forgotten, the oldest that are known would pass for them.
-    let outer = if known == engine.depth() { FRAMES_AT_EACH_END } else { 0 };
-    (0..FRAMES_AT_EACH_END).chain(known - outer..known).collect()
-}
-
-pub fn call_row(level: usize, frame: &Frame, summary: Option<&CallSummary>, engine: &dyn Engine) -> Line {
-    Line::new(Tone::Faint, format!("#{level} "))
-        .then(signature(frame, summary, engine.program()))
-        .plain(format!(", called from {}", call_site(frame, engine)))
-}
-
-/// The active calls, innermost first, with the summaries of as many as have one.
-pub fn call_stack(engine: &dyn Engine, summaries: &[CallSummary]) -> Vec<Line> {
-    let (frames, levels) = (engine.core().calls.frames(), listed_levels(engine));
-    let row = |(index, &level): (usize, &usize)| {
-        call_row(level, &frames[frames.len() - 1 - level], summaries.get(index), engine)
-    };
-    let mut rows: Vec<Line> = levels.iter().enumerate().map(row).collect();
-    if levels.len() < frames.len() {
-        rows.insert(
-            FRAMES_AT_EACH_END,
-            Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - levels.len()))),
-        );
-    }
-    rows
 }
 
 /// A word with its likelier sign.

@@ -3,9 +3,11 @@
 use super::outline::{FollowUp, Tree};
 use super::{Call, CommandError, Done, Line, Tone, describe};
 use crate::debugger::{Answer, CallList, CallSummary, CellNote, frame_places};
-use crate::machine::{Address, Frame, Place, Program, Time, Value};
-use crate::source::wording::count;
+use crate::machine::{Address, Engine, Frame, Place, Program, Time, Value};
+use crate::source::wording::{count, grouped};
 
+/// How many frames are listed at each end of a deep call stack.
+const FRAMES_AT_EACH_END: usize = 10;
 const INPUTS_SHOWN: usize = 4;
 /// A cell this near a frame's base is named from it.
 const NEAR_BASE: u64 = 32;
@@ -78,6 +80,39 @@ pub fn cell_text(value: Value, note: CellNote, frame: &Frame, program: &Program)
     }
 }
 
+/// The calls that a backtrace lists: all, or both ends of a deep stack.
+fn listed_levels(engine: &dyn Engine) -> Vec<usize> {
+    let known = engine.core().calls.frames().len();
+    if known <= 2 * FRAMES_AT_EACH_END + 1 {
+        return (0..known).collect();
+    }
+    // Where the outermost calls have been forgotten, the oldest that are known would pass for them.
+    let outer = if known == engine.depth() { FRAMES_AT_EACH_END } else { 0 };
+    (0..FRAMES_AT_EACH_END).chain(known - outer..known).collect()
+}
+
+fn call_row(level: usize, frame: &Frame, summary: Option<&CallSummary>, engine: &dyn Engine) -> Line {
+    Line::new(Tone::Faint, format!("#{level} "))
+        .then(signature(frame, summary, engine.program()))
+        .plain(format!(", called from {}", describe::call_site(frame, engine)))
+}
+
+/// The active calls, innermost first, with the summaries of as many as have one.
+pub fn call_stack(engine: &dyn Engine, summaries: &[CallSummary]) -> Vec<Line> {
+    let (frames, levels) = (engine.core().calls.frames(), listed_levels(engine));
+    let row = |(index, &level): (usize, &usize)| {
+        call_row(level, &frames[frames.len() - 1 - level], summaries.get(index), engine)
+    };
+    let mut rows: Vec<Line> = levels.iter().enumerate().map(row).collect();
+    if levels.len() < frames.len() {
+        rows.insert(
+            FRAMES_AT_EACH_END,
+            Line::new(Tone::Faint, format!("... {} more", grouped(engine.depth() - levels.len()))),
+        );
+    }
+    rows
+}
+
 /// The active call at a level, with the depth that it made.
 fn frame_at(call: &Call, level: usize) -> Option<(Frame, usize)> {
     let calls = &call.debugger.engine().core().calls;
@@ -85,7 +120,7 @@ fn frame_at(call: &Call, level: usize) -> Option<(Frame, usize)> {
 }
 
 pub fn backtrace(call: &mut Call) -> Done {
-    let (engine, levels) = (call.debugger.engine(), describe::listed_levels(call.debugger.engine()));
+    let (engine, levels) = (call.debugger.engine(), listed_levels(call.debugger.engine()));
     if engine.depth() == 0 {
         call.say("No call is active.");
         return Ok(());
@@ -95,7 +130,7 @@ pub fn backtrace(call: &mut Call) -> Done {
     let summaries: Vec<_> = call.debugger.inquire(call.supervisor, |inquiry| {
         frames.iter().map_while(|(frame, depth)| inquiry.call_summary(frame, *depth, None).ok()).collect()
     });
-    call.reply.extend(describe::call_stack(call.debugger.engine(), &summaries));
+    call.reply.extend(call_stack(call.debugger.engine(), &summaries));
     Ok(())
 }
 
@@ -130,7 +165,7 @@ pub fn show_frame(call: &mut Call) -> Done {
         Answer::Ok((inquiry.call_summary(&frame, depth, None)?, notes))
     })?;
     let (engine, program) = (call.debugger.engine(), call.debugger.program());
-    call.reply.push(describe::call_row(level, &frame, Some(&summary), engine));
+    call.reply.push(call_row(level, &frame, Some(&summary), engine));
     for (&place, (note, _)) in places.iter().zip(notes) {
         let name = name_in_frame(place, &frame, program).unwrap_or_default();
         let text = cell_text(engine.read(place).unwrap_or_default(), note, &frame, program);

@@ -18,6 +18,7 @@ mod outline;
 mod questions;
 pub mod reference;
 mod reply;
+mod seek;
 mod session;
 mod stops;
 mod table;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Call, CommandError, Done, Line, Move, Tone, causes, describe};
+use super::{Call, CommandError, Done, Line, Move, Tone, describe};
 use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger, explain_warning};
 use crate::expr::Datum;
 use crate::machine::{Address, Program, Time};
@@ -89,26 +89,6 @@ pub fn moment(call: &Call) -> Result<Arc<Mark>, CommandError> {
         })?),
     };
     Ok(Arc::new(Mark { name: String::new(), time, branch: branch.clone() }))
-}
-
-pub fn seek(call: &mut Call) -> Done {
-    if let Some(("output", text)) = call.arguments.split_once(' ') {
-        let time = causes::time_of_output(call, text.trim())?;
-        return travel(call, Move::Seek(time));
-    }
-    match call.arguments.split_at_checked(1) {
-        Some((">", location)) => return causes::seek_run(call, location.trim(), Direction::Forward),
-        Some(("<", location)) => return causes::seek_run(call, location.trim(), Direction::Backward),
-        _ => {}
-    }
-    let mark = moment(call)?;
-    if call.debugger.timeline().branch().continues(&mark.branch) {
-        return travel(call, Move::Seek(mark.time));
-    }
-    let arrived = call.debugger.seek_mark(&mark, call.supervisor);
-    call.say(format!("Now on the timeline of mark {}.", mark.name));
-    settle(call, arrived);
-    Ok(())
 }
 
 pub fn when(call: &mut Call) -> Done {

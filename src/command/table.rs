@@ -2,8 +2,8 @@
 
 use super::call::{Command, Groups, Kind, Offer};
 use super::{
-    Call, Done, causes, edit, frames, info, inspect, listing, manage, movement, questions, reference, stops,
-    verdict,
+    Call, Done, causes, edit, frames, info, inspect, listing, manage, movement, questions, reference, seek,
+    stops, verdict,
 };
 use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::Movement::{Continue, Next, Step};
@@ -51,7 +51,7 @@ pub static GROUPS: &Groups = &[
             "Goes back to the last breakpoint or watch, or to the start."),
         moves(&["until"], "LOCATION", movement::until,
             "Runs to a location.").offers(Offer::Names),
-        moves(&["seek"], "T|+N|-N|start|end|MARK", movement::seek,
+        moves(&["seek"], "T|+N|-N|start|end|MARK", seek::seek,
             "Goes to a time, ignoring stops. It runs ahead if it must; `end` is the furthest time recorded. `seek output \"TEXT\"` goes to just before that was printed, and `seek >LINE` and `seek <LINE` to a line's next and previous run.").offers(Offer::Times),
         Command::new(&["run"], "", movement::run_afresh,
             "Restarts and continues, as in gdb.").added(),

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "source", "machine", "expr", "hardware", "isa", "timeline", "debugger", "command", "homework", "shell",
-    "tui", "cli",
+    "tui", "dap", "cli",
 ];
 
 /// Each source file under a folder that is not a test, with its text.

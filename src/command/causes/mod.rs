@@ -3,14 +3,14 @@
 mod rows;
 mod runs;
 
-pub use runs::{runs, seek_run};
+pub use runs::runs;
 
 use super::outline::{FollowUp, Tree, lines_under};
 use super::questions::place;
 use super::{Call, CommandError, Done, Line, Tone, frames};
 use crate::debugger::{Answer, Author, Inquiry, Meaning, Origin, Provenance, WhyNot};
 use crate::expr::Expr;
-use crate::machine::{Address, Finding, Place, Purpose, Time};
+use crate::machine::{Address, Finding, Place, Purpose};
 use crate::source::wording::count;
 
 const DEFAULT_DEPTH: u64 = 3;
@@ -249,13 +249,4 @@ pub fn follow_up(call: &mut Call, line: &Line) -> Done {
     })?;
     call.reply.extend(lines_under(&line.outline, branches));
     Ok(())
-}
-
-/// When the operation that printed a text was next.
-pub fn time_of_output(call: &mut Call, text: &str) -> Result<Time, CommandError> {
-    let byte = printed_byte(call, text)?;
-    let printer = call.debugger.inquire(call.supervisor, |inquiry| {
-        inquiry.print_of(byte)?.map(|time| inquiry.trace(time, time + 1)).transpose()
-    })?;
-    Ok(printer.ok_or_else(|| CommandError::argument(text, "printed by the program itself"))?.time)
 }
