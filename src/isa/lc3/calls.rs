@@ -1,6 +1,8 @@
 //! Calls and returns. The machine has no call stack, so one is tracked for the user's sake.
 
 use super::cpu::{Cpu, next, note_jump};
+use super::encoding::decode;
+use super::table::Op;
 use super::{DEVICES, LINK, cell};
 use crate::machine::{Afterwards, Flow, Frame, Observer, Outcome, Place};
 
@@ -37,7 +39,9 @@ fn jump_inside_call<O: Observer>(mut cpu: Cpu<O>, target: u16, is_return: bool) 
         Some(frame) if frame.site == Frame::OUTSIDE => Ok(Flow::new(cell(target), Afterwards::Halt)),
         Some(_) => cpu.jump(cell(target)),
         None => {
-            if is_return {
+            // A return to just after a jump ends a call made by hand, with `LEA R7`.
+            let before = decode(cpu.memory().get(cell(target.wrapping_sub(1))));
+            if is_return && !matches!(before.op, Op::Jmp | Op::BrNzp) {
                 cpu.may_warn(|cpu| cpu.warn_of_wrong_return(Place::Register(LINK)));
             }
             cpu.jump(cell(target))

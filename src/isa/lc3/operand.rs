@@ -136,7 +136,7 @@ impl Encoder<'_, '_> {
         let remedy = match kind {
             Operand::Second => "put a larger number in a `.FILL` and load it with `LD`",
             Operand::Offset => "add the rest to the base register first",
-            _ => "a number here is a distance, not an address, so use a label",
+            _ => "a number here is a distance, not an address or a value, so use a label",
         };
         if !(-half..2 * half).contains(&value) {
             return self.out_of_range(token, format!("{limits}; {remedy}"));

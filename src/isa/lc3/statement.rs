@@ -39,7 +39,11 @@ impl<'a> Statement<'a> {
         while let Some(name) = rest.next() {
             let has_colon = rest.next_if(|next| next.rule == Rule::colon).is_some();
             let before_directive = rest.peek().is_some_and(is_directive);
-            if has_colon || literal::is_name(name.text) && (before_directive || !is_operation(name.text)) {
+            let before_operation = rest.peek().is_some_and(|next| is_operation(next.text));
+            // A label that is badly spelt is still one, so that the error is about its spelling.
+            let may_be_label = literal::is_name(name.text)
+                || before_operation && name.text.starts_with(char::is_alphanumeric);
+            if has_colon || may_be_label && (before_directive || !is_operation(name.text)) {
                 labels.push(Label { name, has_colon });
             } else {
                 operation = Some(name);

@@ -82,6 +82,13 @@ fn a_jump_closes_every_call_that_it_leaves() {
     assert_eq!((&report["calls"], &report["diagnostics"]), (&json!([]), &json!([])));
 }
 
+#[test]
+fn a_call_made_by_hand_is_no_wrong_return() {
+    let report =
+        report("JSR OUTER\nHALT\nOUTER ADD R5, R7, #0\nLEA R7, BACK\nBR INNER\nBACK JMP R5\nINNER RET", "");
+    assert_eq!((&report["status"], &report["diagnostics"]), (&json!("halted"), &json!([])));
+}
+
 const COUNTS_BETWEEN_KEYS: &str = ".ORIG x3000\nLD R0, ON\nSTI R0, KBSR\nSPIN ADD R1, R1, #1\nBR SPIN\n\
     KEY LDI R2, KBDR\nRTI\nON .FILL x4000\nKBSR .FILL xFE00\nKBDR .FILL xFE02\n.ORIG x0180\n.FILL KEY";
 

@@ -84,6 +84,7 @@ fn each_mistake_gets_one_message_that_says_what_to_do() {
             "300 words ahead, and `LD` reaches 255; put a `.FILL DONE` nearby and use `LDI`",
         ),
         ("JSR DONE\n.BLKW 1024", "out-of-reach", "`JSRR`"),
+        ("loop.2 ADD R1, R1, R1", "bad-label", "letters, digits"),
         ("R1: HALT", "bad-label", "a register"),
         ("AND R1, R1, #16", "negative-field", "means -16"),
         ("HLT", "lone-label", "did you mean `HALT`"),
