@@ -8,7 +8,7 @@ use super::args::{AssembleArgs, Common, PreprocessArgs, ProgramArgs};
 use super::files::{self, NamedFile};
 use super::{CliError, CliResult, Exit, print, tell};
 use crate::isa::{self, CodeFile, Form, LoadError, MachineCode, Section};
-use crate::machine::{Options, Program};
+use crate::machine::{Notation, Options, Program};
 use crate::source::wording::{printable, quoted};
 use crate::source::{Diagnostic, Diagnostics};
 
@@ -167,7 +167,10 @@ pub fn preprocess(args: &PreprocessArgs, common: &Common) -> CliResult {
     } else {
         let code = section(
             Section::Code,
-            code.map(|(address, instruction)| format!("{:04}  {}", address.0, instruction.text)),
+            code.map(|(address, instruction)| match program.architecture.notation {
+                Notation::C => format!("{:04}  {}", address.0, instruction.text),
+                Notation::Textbook => format!("{}  {}", program.address_text(address), instruction.text),
+            }),
             false,
         );
         if data.is_empty() { code } else { section(Section::Data, data.iter(), true) + &code }
