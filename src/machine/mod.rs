@@ -36,7 +36,7 @@ pub use architecture::{
     Architecture, CodeStore, FlagInfo, Notation, OperationDoc, RegisterInfo, StackGrowth, StringLayout,
 };
 pub use calls::Frame;
-pub use checks::{BugFinder, Check, Inspection};
+pub use checks::{BugFinder, Check, Habits, Inspection, Moment};
 pub use cpu::Cpu;
 pub use engine::{Action, Backend, Cause, Engine, Instruction, Probe};
 pub use extension::{Bus, Effect, Extension, Patterns, Poll};

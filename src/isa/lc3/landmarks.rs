@@ -10,6 +10,7 @@ use crate::source::Sources;
 use crate::source::wording::quoted;
 
 /// The loaded cells, and the text that they come from.
+#[derive(Default)]
 pub struct Landmarks {
     pub cells: BTreeMap<u16, Cell>,
     pub sources: Sources,

@@ -10,7 +10,7 @@ use super::cpu::Lc3;
 use super::encoding::{FIRST_EFFECTIVE, decode, decodings};
 use super::landmarks::Landmarks;
 use super::table::Op;
-use super::{Edition, MEMORY_SIZE, STACK, SYSTEM_SPACE, USER_SPACE, ZERO, cell, reach, read};
+use super::{Edition, LINK, MEMORY_SIZE, STACK, SYSTEM_SPACE, UNSET, USER_SPACE, ZERO, cell, reach, read};
 use crate::isa::Assembly;
 use crate::machine::{Address, Image, Segment, Symbol, SymbolKind};
 use crate::source::Diagnostic;
@@ -40,6 +40,9 @@ pub fn link(main: Unit, assembly: &mut Assembly) -> Lc3 {
     }
     let edition = Edition::chosen(options);
     assembly.image = image(&cells, entry, edition);
+    if assembly.image.first_value(STACK) != 0 {
+        assembly.architecture.to_mut().unset_registers = &UNSET[..UNSET.len() - 1];
+    }
     if keeps_a_stack(&cells) {
         assembly.architecture.to_mut().stack_pointer = Some(STACK);
     }
@@ -157,5 +160,6 @@ fn keeps_a_stack(cells: &Cells) -> bool {
             (it.op, it.d, it.a, it.n.cast_signed().signum()) == (Op::AddNumber, STACK, STACK, direction)
         })
     };
-    moves(-1) && moves(1) && code().any(|it| it.op == Op::Str && it.a == STACK)
+    let (pops, mut pushes) = (moves(1), code().filter(|it| it.op == Op::Str && it.a == STACK));
+    moves(-1) && pushes.any(|it| it.d == LINK || pops)
 }

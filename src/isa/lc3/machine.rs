@@ -1,9 +1,11 @@
 //! What the LC-3's instructions do. All that is rare is out of line, in `traps`, `devices` and `system`.
 
 use std::borrow::Borrow;
+use std::sync::Arc;
 
 use super::cpu::{Cpu, Lc3, is_user_space, next, note_jump, set_flags};
 use super::encoding::{Decoded, Decodings, decode};
+use super::lint::Checks;
 use super::state::System;
 use super::table::Op;
 use super::{
@@ -16,7 +18,7 @@ impl Machine for Lc3 {
     type Word = u16;
     type Instruction = u16;
     type Devices = System;
-    type Check = ();
+    type Check = Checks;
 
     const FRAME_BASE: Option<Register> = Some(STACK);
     const TAKES_OWN_STEPS: bool = true;
@@ -154,6 +156,10 @@ impl Machine for Lc3 {
 
     fn decode(&self, words: &[u32]) -> Option<u16> {
         u16::try_from(*words.first()?).ok()
+    }
+
+    fn check(&self) -> Checks {
+        Checks::new(Arc::clone(&self.landmarks), self.edition)
     }
 
     fn describe(&self, word: u16) -> Instruction {

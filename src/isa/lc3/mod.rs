@@ -13,6 +13,7 @@ mod encoding;
 mod labels;
 mod landmarks;
 mod link;
+mod lint;
 mod literal;
 mod machine;
 mod object;
@@ -39,11 +40,16 @@ const SYSTEM_SPACE: u16 = 0x0200;
 const USER_SPACE: u16 = 0x3000;
 const DEVICES: u16 = 0xfe00;
 
+const R0: Register = Register(0);
 const STACK: Register = Register(6);
 const LINK: Register = Register(7);
 const NEGATIVE: Register = Register(8);
 const ZERO: Register = Register(9);
 const POSITIVE: Register = Register(10);
+
+/// Graders start these at random. The last is not among them where the program starts with a stack.
+static UNSET: [Register; 8] =
+    [R0, Register(1), Register(2), Register(3), Register(4), Register(5), LINK, STACK];
 
 #[inline(always)]
 fn cell(address: u16) -> Address {
@@ -101,6 +107,7 @@ static ARCHITECTURE: LazyLock<Architecture> = LazyLock::new(|| Architecture {
         FlagInfo { name: "z", long_name: "zero", register: ZERO },
         FlagInfo { name: "p", long_name: "positive", register: POSITIVE },
     ],
+    unset_registers: &UNSET,
     reads_input: true,
     polls: true,
     has_terminal: true,

@@ -3,11 +3,10 @@
 use super::cpu::{Cpu, Lc3, next, set_flags};
 use super::encoding::decode;
 use super::table::Op;
-use super::{DEVICES, Edition, LINK, calls, cell, devices, reach, system};
+use super::{DEVICES, Edition, LINK, R0, calls, cell, devices, reach, system};
 use crate::machine::Purpose::{self, Data, Output, Target};
 use crate::machine::{Blocked, FaultKind, Flow, Observer, Outcome, Register};
 
-const R0: Register = Register(0);
 const R1: Register = Register(1);
 pub const PROMPT: &str = "\nInput a character> ";
 

@@ -12,11 +12,33 @@ pub struct Moment {
     pub pc: Address,
 }
 
+/// How a machine's programmers work, and what most often lies behind their mistakes.
+pub struct Habits {
+    /// Whether a routine may leave one cell on the stack, for its result. Only one that saves its return
+    /// address there then has to balance the stack at all.
+    pub has_result_slot: bool,
+    /// What to say of a store over an instruction.
+    pub overwriting: &'static str,
+    /// What to say of a value from a cell that nothing wrote.
+    pub unwritten_cell: &'static str,
+}
+
+impl Default for Habits {
+    fn default() -> Self {
+        Self {
+            has_result_slot: false,
+            overwriting: "are the operands in the right order?",
+            unwritten_cell: "is the address right, and was the cell set first?",
+        }
+    }
+}
+
 /// Where a run has got to, and its findings.
 pub struct Inspection {
     pub program: Arc<Program>,
     pub now: Moment,
     pub depth: usize,
+    pub(super) habits: Habits,
     pub(super) stack_pointer: Value,
     pub(super) last_call: Address,
     pub(super) findings: Vec<Finding>,
@@ -29,7 +51,7 @@ pub struct Inspection {
 }
 
 impl Inspection {
-    pub(super) fn new(program: &Arc<Program>) -> Self {
+    pub(super) fn new(program: &Arc<Program>, habits: Habits) -> Self {
         let architecture = &program.architecture;
         let pointers = [architecture.stack_pointer, architecture.frame_pointer]
             .map(|pointer| pointer.unwrap_or(Register(u8::MAX)));
@@ -37,6 +59,7 @@ impl Inspection {
             program: Arc::clone(program),
             now: Moment::default(),
             depth: 0,
+            habits,
             stack_pointer: program.image.first_value(pointers[0]),
             last_call: Address::default(),
             findings: Vec::new(),

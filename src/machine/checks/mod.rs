@@ -14,7 +14,7 @@ mod unwritten;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use inspection::{Inspection, Moment};
+pub use inspection::{Habits, Inspection, Moment};
 
 use super::{Address, Engine, Finding, Frame, Observer, Place, Program, Purpose, Time, Value, Write};
 
@@ -26,6 +26,11 @@ macro_rules! hooks {
         /// One of the bug finder's checks. It is shown all of a run, in order.
         #[allow(unused_variables, reason = "the defaults ignore their arguments")]
         pub trait Check: Any {
+            /// What the shared checks should know. Only a machine's own check is asked.
+            fn habits(&self) -> Habits {
+                Habits::default()
+            }
+
             $($(#[$doc])* fn $hook(&mut self, $($argument: $kind,)* run: &mut Inspection) {})*
         }
 
@@ -75,6 +80,7 @@ pub struct BugFinder {
 
 impl BugFinder {
     pub(super) fn new<Own: Check>(program: &Arc<Program>, own: Own) -> Self {
+        let run = Inspection::new(program, own.habits());
         let checks: AllChecks<Own> = (
             (
                 (unwritten::Unwritten::new(program), Default::default()),
@@ -82,7 +88,7 @@ impl BugFinder {
             ),
             ((overwritten_code::OverwrittenCode::new(program), Default::default()), own),
         );
-        Self { run: Inspection::new(program), checks: Box::new(checks) }
+        Self { run, checks: Box::new(checks) }
     }
 
     /// `None` for a machine other than the one that made it.
@@ -163,6 +169,10 @@ impl<C: Check> Observer for Checking<'_, C> {
     fn leave(&mut self, new_depth: usize) {
         self.run.depth = new_depth;
         self.checks.leave(self.run);
+    }
+
+    fn abandon(&mut self) {
+        self.run.now.time = Time(self.run.now.time.0.wrapping_sub(1));
     }
 }
 

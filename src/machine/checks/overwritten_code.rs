@@ -26,7 +26,9 @@ impl OverwrittenCode {
             architecture.raw_word.is_none_or(|raw| !raw.eq_ignore_ascii_case(name))
         };
         let cell = |address| match program.listing.at(address) {
-            Some(operation) if is_instruction(operation) => Cell::Instruction,
+            Some(operation) if is_instruction(operation) && program.image.data_around(address).is_none() => {
+                Cell::Instruction
+            }
             _ => Cell::Word,
         };
         let in_memory = architecture.code_store == CodeStore::InMemory;
@@ -41,11 +43,10 @@ impl OverwrittenCode {
 }
 
 fn report(at: Moment, address: Address, value: Value, run: &mut Inspection) {
+    let advice = run.habits.overwriting;
     run.report_at(at, "code-overwritten", |program| {
         let (cell, victim) = (program.address_text(address), program.describe_code(address));
-        format!(
-            "this stores {value} in cell {cell}, over the instruction at {victim}; are the operands in the right order?"
-        )
+        format!("this stores {value} in cell {cell}, over the instruction at {victim}; {advice}")
     });
 }
 

@@ -18,6 +18,17 @@ struct Call {
     top: Value,
     /// Whether the routine has read what was on top of the stack.
     took_argument: bool,
+    return_to: Address,
+    /// Whether the routine has stored its return address through the stack pointer.
+    saved_link: bool,
+}
+
+impl Call {
+    /// Whether the machine's habits let it return with the stack pointer where that is now.
+    fn is_excused(&self, run: &Inspection) -> bool {
+        let growth = run.above(run.stack_pointer, self.pointer);
+        run.habits.has_result_slot && (!self.saved_link || growth == 1 || growth.unsigned_abs() >= NEW_STACK)
+    }
 }
 
 struct Imbalance {
@@ -59,7 +70,10 @@ impl StackBalance {
         self.returning = None;
         if call.pointer == run.stack_pointer {
             self.doubts.retain(|doubt| doubt.depth <= run.depth);
-        } else if call.routine.is_some() && self.doubts.iter().all(|doubt| doubt.at.pc != at.pc) {
+        } else if call.routine.is_some()
+            && !call.is_excused(run)
+            && self.doubts.iter().all(|doubt| doubt.at.pc != at.pc)
+        {
             let (depth, pointer, top) = (run.depth, run.stack_pointer, run.top());
             let was_cleared = depth == 0 && pointer == self.floor(run);
             self.doubts.push(Imbalance { at, call, depth, pointer, top, took_result: false, was_cleared });
@@ -110,6 +124,9 @@ impl Check for StackBalance {
         if run.is_stack_pointer(write.place) && run.depth == 0 {
             self.moved_outside_calls(write, run);
         }
+        if matches!(write.place, Place::Cell(_)) && run.uses_stack() {
+            self.innermost.saved_link |= write.new == Value::from(self.innermost.return_to.0);
+        }
     }
 
     fn edited(&mut self, write: Write, run: &mut Inspection) {
@@ -126,7 +143,13 @@ impl Check for StackBalance {
         }
         // An interrupt may change to a stack of its own.
         let routine = (!frame.is_interrupt()).then_some(frame.target);
-        let call = Call { routine, pointer: run.stack_pointer, top: run.top(), took_argument: false };
+        let call = Call {
+            routine,
+            pointer: run.stack_pointer,
+            top: run.top(),
+            return_to: frame.return_to,
+            ..Call::default()
+        };
         self.outer.push(std::mem::replace(&mut self.innermost, call));
     }
 

@@ -135,9 +135,10 @@ fn report(Use { at, taint, purpose }: Use, run: &mut Inspection) {
         Purpose::Output => "is printed",
         _ => "decides where the program goes",
     };
+    let advice = run.habits.unwritten_cell;
     run.report_at(at, "unwritten-read", |program| match taint.cell() {
         Some(cell) => format!(
-            "a value from cell {}, which nothing has written or declared, {effect}; is the address right, and was the cell set first?",
+            "a value from cell {}, which nothing has written or declared, {effect}; {advice}",
             program.address_text(cell)
         ),
         None => format!(

@@ -1,3 +1,4 @@
+mod bugs;
 mod differential;
 mod formats;
 mod running;
