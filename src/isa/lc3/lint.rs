@@ -15,11 +15,20 @@ const FIRST_CHARACTER: Value = 7;
 /// The words from here on are `LEA` and `TRAP`.
 const LEA_AND_TRAPS: u16 = 0xe000;
 
-/// A cell's word, and whether running it is a mistake.
-#[derive(Clone, Copy)]
+/// What it means to run a cell.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Role {
+    Instruction,
+    /// A word that the program stored or spelt out, and may well mean to run.
+    Word,
+    #[default]
+    Data,
+}
+
+#[derive(Clone, Copy, Default)]
 struct Cell {
     word: u16,
-    is_data: bool,
+    role: Role,
 }
 
 /// One step, and the word that it ran.
@@ -27,7 +36,7 @@ struct Cell {
 struct Step {
     at: Moment,
     word: u16,
-    is_data: bool,
+    role: Role,
     /// The first value that it put in a register.
     result: Option<u16>,
     /// Whether any of the flags that it tested was on.
@@ -41,6 +50,8 @@ pub struct Checks {
     cells: Vec<Cell>,
     /// Whether the user has said that `LEA` leaves the flags alone, and so may count on it.
     trusts_lea: bool,
+    /// The latest step that has a line to point at.
+    last_line: Option<Moment>,
     previous: Option<Step>,
     present: Option<Step>,
     /// Whether R0 was last set by a load through a pointer, as a walk along a string does.
@@ -49,14 +60,14 @@ pub struct Checks {
 
 impl Checks {
     pub fn new(landmarks: Arc<Landmarks>, edition: Edition) -> Self {
-        let mut cells = vec![Cell { word: 0, is_data: true }; MEMORY_SIZE as usize];
+        let mut cells = vec![Cell::default(); MEMORY_SIZE as usize];
         for (&address, cell) in &landmarks.cells {
-            let is_data = match cell.content {
-                Content::Instruction | Content::Unknown => false,
-                Content::Fill => cell.word < FIRST_EFFECTIVE,
-                Content::Reserved | Content::Text => true,
+            let role = match cell.content {
+                Content::Instruction | Content::Unknown => Role::Instruction,
+                Content::Fill if cell.word >= FIRST_EFFECTIVE => Role::Word,
+                Content::Fill | Content::Reserved | Content::Text => Role::Data,
             };
-            cells[usize::from(address)] = Cell { word: cell.word, is_data };
+            cells[usize::from(address)] = Cell { word: cell.word, role };
         }
         Self { landmarks, cells, trusts_lea: edition == Edition::Third, ..Self::default() }
     }
@@ -65,9 +76,12 @@ impl Checks {
     #[inline(always)]
     fn finish_step(&mut self, run: &mut Inspection) {
         let Some(step) = self.present.take() else { return };
+        if step.role == Role::Instruction {
+            self.last_line = Some(step.at);
+        }
         match (self.previous.replace(step), step.is_taken) {
-            (previous, _) if step.is_data && previous.is_none_or(|it| !it.is_data) => {
-                self.ran_into_data(previous.unwrap_or(step).at, step, run)
+            (previous, _) if step.role == Role::Data && previous.is_none_or(|it| it.role != Role::Data) => {
+                self.ran_into_data(self.last_line.unwrap_or(step.at), step, run)
             }
             (Some(previous), Some(is_taken)) if previous.word >= LEA_AND_TRAPS => {
                 self.check_flags(previous, step, is_taken, run)
@@ -153,7 +167,7 @@ impl Check for Checks {
         if self.present.is_some_and(|step| step.at.time != run.now.time) {
             self.finish_step(run);
         }
-        let step = |&Cell { word, is_data }| Step { at: run.now, word, is_data, ..Step::default() };
+        let step = |&Cell { word, role }| Step { at: run.now, word, role, ..Step::default() };
         self.present = self.cells.get(run.now.pc.index()).map(step);
     }
 
@@ -194,7 +208,7 @@ impl Check for Checks {
         if let Place::Cell(address) = write.place
             && let Some(cell) = self.cells.get_mut(address.index())
         {
-            *cell = Cell { word: write.new as u16, is_data: false };
+            *cell = Cell { word: write.new as u16, role: Role::Word };
         }
     }
 

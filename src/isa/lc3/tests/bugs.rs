@@ -22,6 +22,7 @@ fn each_classic_bug_is_found_at_its_line() {
     let cases = [
         ("NOP\n.BLKW 2\n.FILL 5\nHALT", "ran-into-data", 2),
         ("BR DATA\nDATA .FILL #5\nHALT", "ran-into-data", 2),
+        ("NOP\nMASK .FILL x5260\n.FILL 5\nHALT", "ran-into-data", 2),
         ("NOP\nNOP", "ran-into-data", 3),
         ("AND R1, R1, #0\nLEA R0, DONE\nBRp DONE\nDONE HALT", "stale-flags", 4),
         ("LDR R1, R2, #0\nHALT", "unwritten-read", 2),
