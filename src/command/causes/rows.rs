@@ -65,10 +65,8 @@ pub fn origin(origin: &Origin, verb: &str, program: &Program) -> Tree {
 
 fn declaration(place: Place, program: &Program) -> Option<String> {
     let Place::Cell(address) = place else { return None };
-    let (label, _) = program
-        .symbols
-        .label_before(SymbolKind::Data, address)
-        .filter(|_| program.image.data_around(address).is_some())?;
+    let (label, offset) = program.symbols.label_before(SymbolKind::Data, address)?;
+    program.image.data_around(address).filter(|block| block.start.0 <= address.0 - offset)?;
     Some(format!(", as declared at {}", program.sources.describe(program.sources.position(label.span?))))
 }
 

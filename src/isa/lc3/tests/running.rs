@@ -132,3 +132,10 @@ fn a_later_file_wins_and_each_keeps_its_labels() {
     );
     assert_eq!(report_of(program)["registers"]["R1"], 0x3003);
 }
+
+#[test]
+fn a_cell_is_not_said_to_be_declared_in_another_block() {
+    let mut session = after(load(&ISA, ".ORIG x3000\nHALT\nNEAR .FILL 1\n.ORIG x4000\n.FILL 2"), &[]);
+    assert!(says(&mut session, "why @NEAR").contains("as declared at line 3"));
+    assert!(!says(&mut session, "why @x4000").contains("as declared"));
+}
