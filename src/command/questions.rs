@@ -41,8 +41,8 @@ pub fn history(call: &mut Call) -> Done {
     let cells = changes.iter().map(|change| {
         let (place, text) = match &change.author {
             Author::Operation { address, text } => (program.describe_code(*address), text.clone()),
-            Author::Interrupt { after } => {
-                (format!("an interrupt after {}", program.describe_code(*after)), String::new())
+            Author::Interrupt { side, address } => {
+                (format!("an interrupt {side} {}", program.describe_code(*address)), String::new())
             }
             Author::Edit { before_start } => {
                 (if *before_start { "set before the start" } else { "your edit" }.to_owned(), String::new())

@@ -17,9 +17,10 @@ pub enum Author {
         address: Address,
         text: String,
     },
-    /// The interrupt that came after the operation at this address.
+    /// The interrupt that came "before" or "after" the operation at this address.
     Interrupt {
-        after: Address,
+        side: &'static str,
+        address: Address,
     },
     Edit {
         before_start: bool,
@@ -29,7 +30,8 @@ pub enum Author {
 impl Author {
     pub(super) fn of(trace: &Trace, place: Place) -> Self {
         if trace.ingredients(place).by_interrupt {
-            return Self::Interrupt { after: trace.address };
+            let side = if trace.is_only_an_interrupt() { "before" } else { "after" };
+            return Self::Interrupt { side, address: trace.address };
         }
         Self::Operation { address: trace.address, text: trace.text.clone() }
     }

@@ -45,6 +45,13 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// Whether an interrupt took this step for itself, so that the operation has yet to run.
+    pub fn is_only_an_interrupt(&self) -> bool {
+        let resumes_here =
+            |event: &Event| matches!(event, Event::Call(frame) if frame.return_to == self.address);
+        self.events.starts_with(&[Event::Separator, Event::Interrupt]) && self.events.iter().any(resumes_here)
+    }
+
     /// Traces from now to the next boundary, or to `horizon` if that comes first.
     fn from_here(
         timeline: &mut Timeline,

@@ -49,9 +49,9 @@ pub fn origin(origin: &Origin, verb: &str, program: &Program) -> Tree {
         Author::Operation { address, text } => {
             line.plain(format!(", {how} ")).then(operation(*address, *time, text, program))
         }
-        Author::Interrupt { after } => {
-            line.plain(format!(", {how} the interrupt after {} at ", program.describe_code(*after))).at(*time)
-        }
+        Author::Interrupt { side, address } => line
+            .plain(format!(", {how} the interrupt {side} {} at ", program.describe_code(*address)))
+            .at(*time),
         Author::Edit { before_start: true } => line.plain(", set before the start"),
         Author::Edit { before_start: false } => line.plain(", set by your edit at ").at(*time),
     };

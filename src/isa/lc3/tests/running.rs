@@ -101,6 +101,7 @@ fn keys_interrupt_a_gap_apart_in_either_direction() {
         serde_json::from_str::<Value>(&says(&mut session, "info json")).unwrap()["steps"].clone()
     });
     assert_eq!(times, [10_003, 20_005, 30_007, 20_005]);
+    assert!(says(&mut session, "why R6").contains("the interrupt before line"));
 }
 
 #[test]
