@@ -122,50 +122,59 @@ struct Checking<'a, C> {
     checks: &'a mut C,
 }
 
+// A copy of every check at every access would make a debug build take minutes longer.
 impl<C: Check> Observer for Checking<'_, C> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn begin(&mut self, pc: Address) {
         self.run.now = Moment { time: Time(self.run.now.time.0.wrapping_add(1)), pc };
         self.checks.begin(self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn read(&mut self, place: Place, value: Value, purpose: Purpose) {
         self.run.note_read(place, purpose);
         self.checks.read(place, value, purpose, self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
         let write = Write { place, old, new };
         self.run.note_write(write);
         self.checks.write(write, self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn separate(&mut self) {
         self.checks.separate(self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn branch(&mut self, taken: bool, _: Address) {
         if taken {
             self.jump();
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn jump(&mut self) {
         self.checks.jump(self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn call(&mut self, frame: Frame) {
         (self.run.depth, self.run.last_call) = (self.run.depth + 1, frame.site);
         self.checks.call(frame, self.run);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(debug_assertions, inline(never))]
     fn leave(&mut self, new_depth: usize) {
         self.run.depth = new_depth;
         self.checks.leave(self.run);
