@@ -32,11 +32,14 @@ const WORK_PER_POLL: u64 = 1 << 18;
 /// What leaving the hot loop and looking at the state costs, counted in steps.
 const WORK_PER_SLICE: u64 = 64;
 
+/// How many steps a long run takes for each byte that it saves in checkpoints, at least.
+const STEPS_PER_BYTE: u64 = 8;
+
 /// How a timeline trades memory for speed, and whether it can ask for input.
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub budget_bytes: usize,
-    /// The fewest and the most steps between two new checkpoints. Both are powers of two.
+    /// The fewest and the most steps between two new checkpoints, unless those are large. Both are powers of two.
     pub min_interval: u64,
     pub max_interval: u64,
     /// Whether no one is there to be asked for input. A program that wants more then gets its end, which
@@ -87,6 +90,8 @@ pub struct Timeline {
     fed: Stamp,
     next_edit: Time,
     next_checkpoint: Time,
+    /// What the latest checkpoint added to the history.
+    checkpoint_bytes: u64,
     work_since_poll: u64,
     /// The keyboard that the program was last found to wait for.
     awaited_keyboard: Port,
@@ -107,6 +112,7 @@ impl Timeline {
             fed: Stamp::default(),
             next_edit: Time::START,
             next_checkpoint: Time::START,
+            checkpoint_bytes: 0,
             work_since_poll: 0,
             awaited_keyboard: Port::MAIN,
             keeps_checkpoints: true,
@@ -297,7 +303,9 @@ impl Timeline {
 
     fn add_checkpoint(&mut self) {
         if self.checkpoints.latest(&self.branch, self.now()).snapshot.time < self.now() {
+            let before = self.engine.core().ledger.bytes();
             let checkpoint = self.checkpoint();
+            self.checkpoint_bytes = self.engine.core().ledger.bytes().saturating_sub(before) as u64;
             self.checkpoints.insert(checkpoint);
             self.checkpoints.thin(
                 &self.branch,
@@ -312,8 +320,14 @@ impl Timeline {
     /// The interval grows with time, so that a short run has enough checkpoints to draw its timeline.
     fn plan_checkpoint(&mut self) {
         let Time(now) = self.now();
-        let interval =
-            (now / 128).next_power_of_two().clamp(self.settings.min_interval, self.settings.max_interval);
+        let Settings { min_interval, max_interval, .. } = self.settings;
+        let usual = (now / 128).next_power_of_two().clamp(min_interval, max_interval);
+        // A program that rewrites much memory would spend its time filling fresh pages, only to have them thinned.
+        let frugal = (self.checkpoint_bytes * STEPS_PER_BYTE)
+            .next_power_of_two()
+            .min(4 * max_interval)
+            .min((now / 8).next_power_of_two());
+        let interval = if now < 4 * max_interval { usual } else { usual.max(frugal) };
         self.next_checkpoint =
             if self.keeps_checkpoints { Time((now / interval + 1) * interval) } else { Time::NEVER };
     }
