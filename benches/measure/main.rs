@@ -6,6 +6,7 @@
 mod history;
 mod homework;
 mod process;
+mod questions;
 mod screen;
 mod speed;
 
@@ -15,10 +16,13 @@ use std::path::Path;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Section = (&'static str, fn(&Path) -> Result<()>);
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Section; 10] = [
     ("recording", speed::recording),
     ("stops", speed::stops),
     ("history", history::long_histories),
+    ("questions", questions::questions),
+    ("lint", questions::lint),
+    ("hardware", questions::hardware),
     ("undo", history::undo),
     ("screen", screen::frames),
     ("loading", homework::loading),

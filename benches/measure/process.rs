@@ -8,8 +8,20 @@ use std::time::Instant;
 use crate::Result;
 
 pub const STEPBACK: &str = env!("CARGO_BIN_EXE_stepback");
-pub const WORKLOADS: [&str; 6] =
-    ["sieve.hera", "calls.hera", "mix.tsasm", "sums.as", "stir.stack", "sieve.qasm"];
+pub const WORKLOADS: [&str; 7] =
+    ["sieve.hera", "calls.hera", "mix.tsasm", "sums.as", "stir.stack", "sieve.qasm", "sieve.asm"];
+
+/// A register and a cell that a workload leaves alone.
+pub fn idle_places(name: &str) -> (Option<&'static str>, &'static str) {
+    match name.rsplit('.').next() {
+        Some("hera") => (Some("R10"), "@0xb000"),
+        Some("tsasm") => (Some("r7"), "@200"),
+        Some("as") => (Some("R3"), "@250"),
+        Some("qasm") => (Some("r40"), "@0x8000"),
+        Some("asm") => (None, "@0xc000"),
+        _ => (None, "@1020"),
+    }
+}
 
 pub fn workload(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads").join(name)

@@ -25,12 +25,18 @@ fn time_shown(screen: &vt100::Screen) -> Option<u64> {
 pub fn frames(scratch: &Path) -> Result<()> {
     let long = scratch.join("long.qasm");
     std::fs::write(&long, long_program("qasm", 20_000).replacen("halt", "nop", 1))?;
+    let deep = scratch.join("deep.hera");
+    let descent = "CBON() SET(R1, 10000) LABEL(down) INC(SP, 3) STORE(PC_ret, 0, FP) STORE(FP_alt, 1, FP) STORE(R1, 2, FP)
+        DEC(R1, 1) BZR(back) MOVE(FP_alt, SP) CALL(FP_alt, down) LOAD(R2, 2, FP) ADD(R1, R1, R2)
+        LABEL(back) LOAD(PC_ret, 0, FP) LOAD(FP_alt, 1, FP) DEC(SP, 3) RETURN(FP_alt, PC_ret)";
+    std::fs::write(&deep, descent.replace(") ", ")\n"))?;
     heading(&["160x48, a watch and a display", "Step back, median", "Slowest of 200"]);
     let cases = [
         ("calls.hera at t=1,000", workload("calls.hera"), 1000),
         ("calls.hera at t=1,000,000,000", workload("calls.hera"), 1_000_000_000),
         ("sieve.qasm at t=1,000", workload("sieve.qasm"), 1000),
         ("sieve.qasm at t=1,000,000,000", workload("sieve.qasm"), 1_000_000_000),
+        ("A recursion 10,000 deep", deep, 100_000),
         ("20,000 lines of Quinix at t=10,000", long, 10_000),
     ];
     for (name, program, time) in cases {

@@ -6,14 +6,15 @@ use std::process::Command;
 
 use stack_assembly::{Eval, Script};
 
-use crate::process::{STEPBACK, Shell, WORKLOADS, seconds, workload};
+use crate::process::{STEPBACK, Shell, WORKLOADS, idle_places, seconds, workload};
 use crate::{Result, heading, median};
 
 pub const CRATE_PEER: &str = "--as-stack-assembly";
-const STEPS: u64 = 500_000_000;
+/// Filling the first checkpoints weighs more in a shorter run.
+const RUN_LENGTHS: [u64; 2] = [200_000_000, 500_000_000];
 const HERA_PY_STEPS: u64 = 2_000_000;
 const STOP_STEPS: u64 = 100_000_000;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 5;
 
 pub fn run_with_crate(script: &str, steps: u64) -> Result<()> {
     let (script, mut eval) = (Script::compile(&std::fs::read_to_string(script)?), Eval::new());
@@ -34,8 +35,15 @@ pub fn recording(scratch: &Path) -> Result<()> {
     let yardstick = scratch.join("bare_hera");
     seconds(Command::new("gcc").arg("-O2").arg(workload("bare_hera.c")).arg("-o").arg(&yardstick), &[0])?;
     let has_hera_py = Command::new("hera").arg("--version").output().is_ok();
-    heading(&["Workload", "stepback, M steps/s", "Peer", "Peer, M steps/s", "Ratio (lowest to highest)"]);
-    for name in WORKLOADS {
+    heading(&[
+        "Workload",
+        "M steps",
+        "stepback, M steps/s",
+        "Peer",
+        "Peer, M steps/s",
+        "Ratio (lowest to highest)",
+    ]);
+    for (name, steps) in WORKLOADS.into_iter().flat_map(|name| RUN_LENGTHS.map(|steps| (name, steps))) {
         let (is_hera, code) = (name.ends_with(".hera"), scratch.join("yardstick.lcode"));
         seconds(
             Command::new(STEPBACK)
@@ -45,7 +53,7 @@ pub fn recording(scratch: &Path) -> Result<()> {
                 .arg(&code),
             &[0],
         )?;
-        let bare = || rate(Command::new(&yardstick).arg(STEPS.to_string()).stdin(File::open(&code)?), STEPS);
+        let bare = || rate(Command::new(&yardstick).arg(steps.to_string()).stdin(File::open(&code)?), steps);
         let hera_py = || {
             rate(
                 Command::new("hera").arg(format!("--throttle={HERA_PY_STEPS}")).arg(workload(name)),
@@ -57,22 +65,24 @@ pub fn recording(scratch: &Path) -> Result<()> {
                 Command::new(std::env::current_exe()?)
                     .arg(CRATE_PEER)
                     .arg(workload(name))
-                    .arg(STEPS.to_string()),
-                STEPS,
+                    .arg(steps.to_string()),
+                steps,
             )
         };
         let peers: Vec<(&str, &dyn Fn() -> Result<f64>)> = match name {
-            _ if is_hera && has_hera_py => vec![("yardstick", &bare), ("hera-py", &hera_py)],
+            _ if is_hera && has_hera_py && steps == RUN_LENGTHS[0] => {
+                vec![("yardstick", &bare), ("hera-py", &hera_py)]
+            }
             _ if is_hera => vec![("yardstick", &bare)],
-            "stir.stack" => vec![("stack-assembly crate", &the_crate)],
+            "stir.stack" => vec![("yardstick on sieve.hera", &bare), ("stack-assembly crate", &the_crate)],
             _ => vec![("yardstick on sieve.hera", &bare)],
         };
         let round = |_| {
             let ours = rate(
                 Command::new(STEPBACK)
-                    .args(["debug", "--batch", "-x", &format!("seek {STEPS}")])
+                    .args(["debug", "--batch", "-x", &format!("seek {steps}")])
                     .arg(workload(name)),
-                STEPS,
+                steps,
             );
             std::iter::once(ours)
                 .chain(peers.iter().map(|(_, measure)| measure()))
@@ -86,7 +96,8 @@ pub fn recording(scratch: &Path) -> Result<()> {
             let [low, middle, high] = [0, ROUNDS / 2, ROUNDS - 1]
                 .map(|at| format!("{:.*}", if ratios[at] < 10.0 { 2 } else { 0 }, ratios[at]));
             println!(
-                "| {name} | {:.0} | {peer} | {:.1} | {middle}x ({low} to {high}) |",
+                "| {name} | {} | {:.0} | {peer} | {:.1} | {middle}x ({low} to {high}) |",
+                steps / 1_000_000,
                 column(0),
                 column(index)
             );
@@ -99,19 +110,13 @@ pub fn recording(scratch: &Path) -> Result<()> {
 pub fn stops(_: &Path) -> Result<()> {
     heading(&["Workload", "Breakpoints", "Watch on a register", "Watch on a cell", "Back, against forward"]);
     for name in WORKLOADS {
-        let (register, cell) = match name.rsplit('.').next() {
-            Some("hera") => (Some("R10"), "@0xb000"),
-            Some("tsasm") => (Some("r7"), "@200"),
-            Some("as") => (Some("R3"), "@250"),
-            Some("qasm") => (Some("r40"), "@0x8000"),
-            _ => (None, "@1020"),
-        };
+        let (register, cell) = idle_places(name);
         let watches = [register, Some(cell)].map(|place| place.map(|place| format!("watch {place}")));
         let rounds =
             (0..ROUNDS).map(|_| stop_round(&workload(name), &watches)).collect::<Result<Vec<_>>>()?;
         let cells = [0, 1, 2, 3].map(|index| {
             let ratios: Option<Vec<f64>> = rounds.iter().map(|round| round[index]).collect();
-            ratios.map_or("no registers".into(), |ratios| format!("{:.2}x", median(ratios)))
+            ratios.map_or("-".into(), |ratios| format!("{:.2}x", median(ratios)))
         });
         println!("| {name} | {} |", cells.join(" | "));
     }
