@@ -32,6 +32,8 @@ impl Pty {
         command.args(arguments);
         command.cwd(folder);
         command.env("TERM", "xterm-256color");
+        command.env("LC_ALL", "C.UTF-8");
+        command.env("XDG_STATE_HOME", folder);
         command.env("STEPBACK_HISTORY", folder.join("history"));
         let child = pair.slave.spawn_command(command)?;
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader()?, channel());

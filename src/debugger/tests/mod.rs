@@ -1,5 +1,6 @@
 //! The debugger against a naive model, on random programs for every machine.
 
+mod causes;
 mod identity;
 mod long_runs;
 mod model;

@@ -26,6 +26,7 @@ pub struct Model {
 /// The machine at one time.
 pub struct Moment {
     pub state: String,
+    pub pc: crate::machine::Address,
     pub boundary: bool,
     pub depth: usize,
     /// Whether a breakpoint or a watch stops here.
@@ -85,7 +86,7 @@ impl Model {
             }
             let (state, boundary, depth, halted) =
                 (testing::state(&*engine), engine.at_boundary(), engine.depth(), engine.core().halted);
-            let mut journal = Journal::default();
+            let (pc, mut journal) = (engine.pc(), Journal::default());
             let cause = engine.run(Time(time as u64 + 1), Probe::Journal(&mut journal)).cause;
             let events: Vec<Event> = journal.steps().flat_map(|step| step.events).copied().collect();
             read_cells.extend(
@@ -93,7 +94,7 @@ impl Model {
                     if let Event::Read { place, .. } = event { Some(*place) } else { None }
                 }),
             );
-            moments.push(Moment { state, boundary, depth, is_stop, edits, events });
+            moments.push(Moment { state, pc, boundary, depth, is_stop, edits, events });
             let ends = halted || matches!(cause, Cause::Blocked(_));
             if ends || time == HORIZON {
                 return Run { moments, ends };

@@ -1,3 +1,6 @@
+mod causes;
+mod puzzles;
+
 use std::sync::mpsc;
 
 use crossterm::event::{
@@ -107,7 +110,7 @@ fn a_fault() {
 #[test]
 fn waiting_for_input() {
     assert_snapshot!(
-        Bench::small("hera", include_str!("../../sample-programs/hera/greet.hera")).keys("cAd").screen()
+        Bench::small("hera", include_str!("../../../sample-programs/hera/greet.hera")).keys("cAd").screen()
     );
 }
 
@@ -123,7 +126,7 @@ fn why_offers_the_result_of_a_program_that_printed_nothing() {
 
 #[test]
 fn typed_input_stays_in_view() {
-    let mut bench = Bench::small("hera", include_str!("../../sample-programs/hera/greet.hera"));
+    let mut bench = Bench::small("hera", include_str!("../../../sample-programs/hera/greet.hera"));
     bench.keys("cAda\n").shows("You typed: Ada");
 }
 
