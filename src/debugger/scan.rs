@@ -214,15 +214,12 @@ impl Scan {
                 (this.depth_limit, this.heeds_program, this.heeds_warnings);
             // Watches compare boundaries, so the stretch before this one sees to the operation under way.
             scan.begin(timeline.engine());
-            let mut hit = scan.next(timeline, until, supervisor)?;
-            while hit.is_none()
-                && timeline.now() < end
-                && scan.has_watches()
-                && !timeline.engine().at_boundary()
-            {
-                hit = scan.next(timeline, timeline.now() + 1, supervisor)?;
+            let mut has_hit = scan.next(timeline, until, supervisor)?.is_some();
+            while timeline.now() < until && !timeline.advance(until, Probe::None, supervisor)?.stuck {}
+            while timeline.now() < end && scan.has_watches() && !timeline.engine().at_boundary() {
+                has_hit |= scan.next(timeline, timeline.now() + 1, supervisor)?.is_some();
             }
-            Ok(hit.map(|_| until.max(timeline.now())))
+            Ok(has_hit.then(|| timeline.now()))
         };
         let stretches = timeline.stretches(Time::START..end, |snapshot| snapshot.time);
         Ok(timeline
