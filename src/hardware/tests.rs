@@ -71,7 +71,9 @@ const KEYS: &str = include_str!("../../sample-programs/hera-keyboards/hardware.t
 
 #[test]
 fn a_polling_loop_waits_as_of_its_first_round_on_the_keyboard_that_it_asks() {
-    let program = load("hera", "SET(R5, 9)\nLABEL(poll) GETCHAR(R1, 2) FLAGS(R1) BZ(poll)\nHALT()", KEYS);
+    let (instructions, _) = KEYS.split_once("[[interrupt]]").unwrap();
+    let program =
+        load("hera", "SET(R5, 9)\nLABEL(poll) GETCHAR(R1, 2) FLAGS(R1) BZ(poll)\nHALT()", instructions);
     let mut session = testing::session(program, None, Default::default());
     assert!(says(&mut session, "continue").contains("waiting for input"));
     // The first round changes the flags and R11, so the second is the first that repeats.

@@ -48,7 +48,8 @@ impl<'a, M: Machine> Extended<'a, M> {
         }
         let next = flow.next(cpu.pc);
         // A handler that saved nothing returns by a jump of its own.
-        if flow != Flow::ONWARD && cpu.calls().innermost().is_some_and(|frame| frame.is_interrupt() && frame.return_to == next)
+        if flow != Flow::ONWARD
+            && cpu.calls().innermost().is_some_and(|frame| frame.is_interrupt() && frame.return_to == next)
             && cpu.peek(Register::HANDLER).into() == 0
         {
             cpu.close_frame();

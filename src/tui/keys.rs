@@ -99,7 +99,7 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
         bind("↑ ↓ k j", "move the selection", &[(Up, Move(-1)), (Down, Move(1)), (Char('k'), Move(-1)), (Char('j'), Move(1))]),
         bind("PgUp PgDn", "move by a page", &[(PageUp, Page(-1)), (PageDown, Page(1))]),
         bind("z", "zoom the pane", &[(Char('z'), Zoom)]),
-        bind(", .", "scroll the source sideways", &[(Char(','), Scroll(-1)), (Char('.'), Scroll(1))]),
+        bind(", .", "scroll sideways", &[(Char(','), Scroll(-1)), (Char('.'), Scroll(1))]),
         bind("/ m", "search, next match", &[(Char('/'), Search), (Char('m'), NextMatch)]),
         bind("g", "go to a line or address", &[(Char('g'), GoTo)]),
         bind("d", "source or disassembly", &[(Char('d'), Disassembly)]),

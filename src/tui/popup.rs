@@ -200,11 +200,13 @@ impl Popup {
         let line = &self.lines[index].line;
         let indent = line.text().chars().take_while(|&c| " │├└─".contains(c)).count();
         let text = crate::source::wording::shorten(&line.text(), 100 * width).into_owned();
-        text::wrap(
-            &if text.len() < line.text().len() { span(text, theme::PLAIN).into() } else { text::line(line) },
-            width,
-            indent + 2,
-        )
+        let whole =
+            if text.len() < line.text().len() { span(text, theme::PLAIN).into() } else { text::line(line) };
+        let (mut rows, trunk) = (text::wrap(&whole, width, indent + 2), &line.outline.indent);
+        for first in rows.iter_mut().skip(1).filter_map(|row| row.spans.first_mut()) {
+            first.content = first.content.replacen(&" ".repeat(trunk.chars().count()), trunk, 1).into();
+        }
+        rows
     }
 
     /// An answer sits at the bottom, so that the source above stays in view.

@@ -19,6 +19,7 @@ use super::Message;
 /// Large enough for a whole frame, which then reaches the terminal in one piece.
 const FRAME_BYTES: usize = 1 << 17;
 
+/// The user's terminal, as ratatui draws on it.
 pub type RealTerminal = Terminal<CrosstermBackend<BufWriter<Forgiving>>>;
 
 /// Standard output, with no complaint once the terminal has been closed. That arrives as a message

@@ -60,7 +60,7 @@ pub fn wrap(line: &Line<'static>, width: usize, hang: usize) -> Vec<Line<'static
             } else {
                 character.width().unwrap_or(0)
             };
-            if used + needed > width && used > hang {
+            if used + needed.max(1) > width && used > hang {
                 if character == ' ' {
                     continue;
                 }
@@ -75,6 +75,7 @@ pub fn wrap(line: &Line<'static>, width: usize, hang: usize) -> Vec<Line<'static
         }
     }
     rows.push(row);
+
     rows
 }
 

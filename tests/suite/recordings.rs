@@ -24,6 +24,22 @@ fn version_1_opens_whole() {
 }
 
 #[test]
+fn version_2_opens_whole() {
+    let recording = std::fs::read(project("tests/fixtures/version-2.stepback")).unwrap();
+    let commands = [
+        "print $t",
+        "info output",
+        "break",
+        "display",
+        "diff early",
+        "seek 0",
+        "seek end",
+        "why output \"i\"",
+    ];
+    insta::assert_snapshot!(Sandbox::with("a.stepback", recording).transcript("a.stepback", &commands));
+}
+
+#[test]
 fn a_recording_is_small_and_needs_none_of_its_sources() {
     let sandbox = Sandbox::with("src/main.hera", "#include <count.hera>");
     sandbox.write("lib/count.hera", "LABEL(a) INC(R1, 1) BNZR(a) INC(R2, 1) BRR(a)");

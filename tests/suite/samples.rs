@@ -65,7 +65,8 @@ fn each_is_recognised_by_its_content_alone() {
 
 #[test]
 fn the_workloads_get_no_finding() {
-    for name in ["sieve.hera", "calls.hera", "mix.tsasm", "sums.as", "stir.stack", "sieve.qasm"] {
+    for name in ["sieve.hera", "calls.hera", "mix.tsasm", "sums.as", "stir.stack", "sieve.qasm", "sieve.asm"]
+    {
         for steps in ["1000", "4000000"] {
             let path = project("benches/workloads").join(name);
             let report = Sandbox::new()
@@ -107,7 +108,7 @@ fn why_leads_from_each_wrong_result_to_the_faulty_line() {
 
 #[test]
 fn every_demo_runs_in_an_empty_folder() {
-    for isa in ["", "hera", "ts-asm", "sdx", "stack", "quinix"] {
+    for isa in ["", "hera", "ts-asm", "sdx", "stack", "quinix", "lc3"] {
         assert!(
             Sandbox::new().run(&format!("demo {isa} --batch -x continue")).out.contains("The program halted"),
             "{isa}"

@@ -16,6 +16,7 @@ fn reading(origin: &Origin, program: &Program) -> Option<String> {
     let address = u32::try_from(origin.value).ok().map(Address);
     match origin.meaning {
         Meaning::Number => None,
+        _ if matches!(origin.source, Provenance::NeverWritten) => None,
         Meaning::Character => describe::character(origin.value).map(|character| format!("{character:?}")),
         Meaning::Code | Meaning::ReturnAddress => Some(program.sources.describe(program.position(address?)?)),
         Meaning::Data => program.cell_label(address?).map(|label| format!("→{label}")),

@@ -35,11 +35,30 @@ fn a_near_answer_takes_little_work_however_long_the_history() {
 fn a_far_search_can_be_interrupted_and_changes_nothing() {
     let mut session = counting(Settings::default());
     let before = testing::state(session.debugger.engine());
-    for command in ["why R7", "history R7", "when R7 == 1", "reverse-continue", "profile", "lint"] {
-        assert!(says(&mut session, command, 3).to_lowercase().contains("interrupted"), "{command}");
+    says(&mut session, "rwatch R7", 0);
+    for command in ["why @1000", "history R1", "when R7 == 1", "reverse-continue", "profile", "lint"] {
+        assert!(says(&mut session, command, 1).to_lowercase().contains("interrupted"), "{command}");
         assert_eq!(testing::state(session.debugger.engine()), before, "{command}");
     }
-    assert!(says(&mut session, "why R7", u32::MAX).contains("t=1: SET(R7, 9)"));
+    assert!(says(&mut session, "why @1000", u32::MAX).contains("never written"));
+}
+
+#[test]
+fn what_has_been_quiet_is_passed_over() {
+    let mut session = counting(Settings::default());
+    for (command, reply) in [
+        ("why R7", "t=1: SET(R7, 9)"),
+        ("history R7", "written 1 time"),
+        ("runs 1", "t=0"),
+        ("back 1000000", "t=19000000"),
+        ("step 900000", "t=19900000"),
+        ("watch R7", "Watch 1"),
+        ("reverse-continue", "changed 0 → 9"),
+    ] {
+        // Replaying it all would take 76 polls.
+        let said = says(&mut session, command, 12);
+        assert!(said.contains(reply), "{said}");
+    }
 }
 
 #[test]

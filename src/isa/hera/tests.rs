@@ -141,7 +141,7 @@ fn reading_past_the_end_of_an_array_is_found() {
 #[test]
 fn a_backtrace_passes_off_no_call_as_the_outermost_once_that_is_forgotten() {
     let mut session = after(load(&ISA, "LABEL(above) LABEL(f) CALL(R12, f)"), &["seek 600000"]);
-    assert!(says(&mut session, "backtrace").ends_with("#9 f, called from line 1\n... 199,990 more\n"));
+    assert!(says(&mut session, "backtrace").ends_with("#9 f(), called from line 1\n... 199,990 more\n"));
 }
 
 fn load_warnings(text: &str) -> Vec<String> {

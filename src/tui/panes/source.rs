@@ -36,6 +36,8 @@ pub struct SourcePane {
     wants_disassembly: bool,
     /// Whether the user has moved the cursor since the program last did.
     is_picked: bool,
+    /// A row that was clicked stays under the mouse.
+    clicked: Option<Cursor>,
     scrolled: usize,
     /// What was searched for, in lower case.
     pub marked: String,
@@ -131,7 +133,7 @@ impl SourcePane {
 
     /// The row for the cursor: where it was if that is still in view, and else near the middle.
     fn cursor_row(&self, cursor: Cursor, height: usize) -> usize {
-        let margin = MARGIN.min(height.saturating_sub(1) / 2);
+        let margin = if self.clicked == Some(cursor) { 0 } else { MARGIN.min(height.saturating_sub(1) / 2) };
         let row = match (cursor, self.rows.first()) {
             (Cursor::Line(at), Some(Cursor::Line(top)))
                 if at.file == top.file && at.line + 2 >= top.line && at.line <= top.line + height + 1 =>
@@ -261,13 +263,13 @@ impl Pane for SourcePane {
     }
 
     fn follow(&mut self, scene: &Scene) {
-        self.is_picked = false;
+        (self.is_picked, self.clicked) = (false, None);
         self.show(if self.wants_disassembly { scene.engine.pc() } else { scene.next() }, scene);
     }
 
     fn click(&mut self, at: Point, _: &Scene) -> Option<KeyAction> {
         self.cursor = Some(*self.rows.get(usize::from(at.y.checked_sub(self.area.y)?))?);
-        self.is_picked = true;
+        (self.is_picked, self.clicked) = (true, self.cursor);
         (usize::from(at.x.saturating_sub(self.area.x)) < self.gutter_width).then_some(KeyAction::Breakpoint)
     }
 
