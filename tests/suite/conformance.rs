@@ -271,4 +271,4 @@ macro_rules! files {
         }
     )*};
 }
-files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", lc3: "lc3", debugger: "debugger", questions: "questions", lint: "lint", faults: "faults", hardware: "hardware");
+files!(hera: "hera", ts_asm: "ts-asm", sdx: "sdx", stack: "stack", quinix: "quinix", lc3: "lc3", debugger: "debugger", questions: "questions", lint: "lint", faults: "faults", hardware: "hardware", grading: "grading");
