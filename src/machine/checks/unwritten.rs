@@ -3,7 +3,8 @@
 //!
 //! Outside the stack, a program may count on fresh memory being 0. It shows that in one of three ways:
 //! it stores what it made of the value back in the cell, as a counter does; it only tests the cell and
-//! then fills it, as a memo does; or it leaves the cell out between others that one store fills, as a sieve does.
+//! then fills it, as a memo does; or it leaves gaps between the cells that one store fills, as a sieve does.
+//! A store that does any of these fills a table, whose untouched cells may be read too.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -35,6 +36,40 @@ struct Use {
     purpose: Purpose,
 }
 
+/// The cells from the lowest to the highest that an instruction has used.
+#[derive(Clone, Copy)]
+struct Reach {
+    low: u32,
+    high: u32,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Self { low: u32::MAX, high: 0 }
+    }
+}
+
+impl Reach {
+    #[inline(always)]
+    fn include(&mut self, Address(cell): Address) {
+        (self.low, self.high) = (self.low.min(cell), self.high.max(cell));
+    }
+
+    fn contains(self, Address(cell): Address) -> bool {
+        (self.low..=self.high).contains(&cell)
+    }
+
+    fn overlaps(self, other: Self) -> bool {
+        self.low.max(other.low) <= self.high.min(other.high)
+    }
+
+    /// With as much again on either side.
+    fn widened(self) -> Self {
+        let width = self.high.saturating_sub(self.low) + 1;
+        Self { low: self.low.saturating_sub(width), high: self.high.saturating_add(width) }
+    }
+}
+
 /// Which places hold an unwritten value, and where such values were used.
 pub struct Unwritten {
     registers: [Taint; Register::COUNT],
@@ -51,8 +86,9 @@ pub struct Unwritten {
     /// How many uses each instruction has had looked at.
     uses: ByAddress<u8>,
     counters: HashSet<Address>,
-    /// The lowest and the highest cell that each instruction has stored in, outside the stack.
-    reaches: ByAddress<Option<(Address, Address)>>,
+    /// The reach of each instruction, outside the stack.
+    loads: ByAddress<Reach>,
+    stores: ByAddress<Reach>,
 }
 
 impl Unwritten {
@@ -65,9 +101,21 @@ impl Unwritten {
         for &register in program.architecture.unset_registers {
             registers[register.index()] = Taint(Taint::REGISTER | u32::from(register.0));
         }
-        let (slots, carried, overwritten, doubts, uses, counters, reaches) = Default::default();
+        let (slots, carried, overwritten, doubts, uses, counters, loads, stores) = Default::default();
         let carried_from = Place::Slot(0);
-        Self { registers, slots, cells, carried, carried_from, overwritten, doubts, uses, counters, reaches }
+        Self {
+            registers,
+            slots,
+            cells,
+            carried,
+            carried_from,
+            overwritten,
+            doubts,
+            uses,
+            counters,
+            loads,
+            stores,
+        }
     }
 
     #[inline(always)]
@@ -123,9 +171,22 @@ impl Unwritten {
         })
     }
 
-    fn is_in_table(&self, this: &Use) -> bool {
-        let mut reaches = self.reaches.0.iter().flatten();
-        this.taint.cell().is_some_and(|cell| reaches.any(|&(low, high)| low < cell && cell < high))
+    /// Where the tables lie. Nothing marks their ends, so each is taken to go on for as far again as it
+    /// was filled, and as far as any load goes that reads it.
+    fn tables(&self, uses: &[(Address, Vec<Use>)]) -> Vec<Reach> {
+        let gaps = self.cells.windows(2).zip(1..).filter(|(pair, _)| pair[0] != 0 && pair[1] == 0);
+        let uses = uses.iter().flat_map(|(_, uses)| uses).chain(self.doubts.values().flatten());
+        let memos = uses.filter(|this| self.is_explained(this)).filter_map(|this| this.taint.cell());
+        let relied_on = memos.chain(self.counters.iter().copied()).map(|cell| cell.0);
+        let mut signs: Vec<u32> = gaps.map(|(_, cell)| cell).chain(relied_on).collect();
+        signs.sort_unstable();
+        let has_sign = |store: &Reach| {
+            signs.get(signs.partition_point(|&cell| cell < store.low)).is_some_and(|&cell| cell <= store.high)
+        };
+        let filled: Vec<Reach> = self.stores.0.iter().copied().filter(has_sign).collect();
+        let read = self.loads.0.iter().filter(|load| load.low < load.high);
+        let read = read.copied().filter(|&load| filled.iter().any(|table| table.overlaps(load)));
+        read.chain(filled.iter().map(|table| table.widened())).collect()
     }
 }
 
@@ -161,6 +222,11 @@ impl Check for Unwritten {
 
     #[inline(always)]
     fn read(&mut self, place: Place, _: Value, purpose: Purpose, run: &mut Inspection) {
+        if let Place::Cell(address) = place
+            && !run.uses_stack()
+        {
+            self.loads.at(run.now.pc).include(address);
+        }
         let taint = self.taint(place, run);
         match purpose {
             Purpose::Swap => self.carried = self.overwritten,
@@ -185,8 +251,7 @@ impl Check for Unwritten {
                 self.counters.insert(address);
                 self.carried = Taint::NONE;
             }
-            let (low, high) = self.reaches.at(run.now.pc).get_or_insert((address, address));
-            (*low, *high) = (address.min(*low), address.max(*high));
+            self.stores.at(run.now.pc).include(address);
         }
         self.set_taint(write.place, self.carried);
     }
@@ -197,8 +262,14 @@ impl Check for Unwritten {
 
     fn conclude(&mut self, doubted_before: Time, _: &dyn Engine, run: &mut Inspection) {
         let is_due = |_: &Address, uses: &mut Vec<Use>| uses.iter().all(|this| this.at.time < doubted_before);
-        for (_, uses) in self.doubts.extract_if(.., is_due).collect::<Vec<_>>() {
-            if !uses.iter().any(|this| self.is_in_table(this)) {
+        let due: Vec<_> = self.doubts.extract_if(.., is_due).collect();
+        if due.is_empty() {
+            return;
+        }
+        let tables = self.tables(&due);
+        let is_in_table = |cell| tables.iter().any(|table| table.contains(cell));
+        for (_, uses) in due {
+            if !uses.iter().filter_map(|this| this.taint.cell()).any(is_in_table) {
                 uses.into_iter().find(|this| !self.is_explained(this)).inspect(|&this| report(this, run));
             }
         }
