@@ -1,8 +1,9 @@
 //! `clobbered-local`: a routine reads back a cell that it stored beyond the stack pointer, and that a
-//! routine which it called has overwritten. A cell that the callee reads first is an argument.
+//! routine which it called has overwritten. A cell that the callee reads first is an argument. One that was
+//! reached through the stack pointer, and that the callee only writes, is the place for a result.
 
 use super::{Check, Inspection};
-use crate::machine::{Address, Place, Purpose, Value, Write};
+use crate::machine::{Address, Place, Purpose, Time, Value, Write};
 
 const MAX_EXPOSED: usize = 32;
 
@@ -11,12 +12,15 @@ struct Local {
     depth: usize,
     stored_by: Address,
     overwritten_by: Option<Address>,
+    may_be_result: bool,
 }
 
 /// The cells that active calls have stored in, and that the stack pointer does not protect.
 #[derive(Default)]
 pub struct ClobberedLocal {
     exposed: Vec<Local>,
+    /// When the stack pointer last gave an address.
+    pointer_used: Option<Time>,
 }
 
 impl ClobberedLocal {
@@ -24,7 +28,7 @@ impl ClobberedLocal {
     fn loaded(&mut self, cell: Address, run: &mut Inspection) {
         let Some(index) = self.exposed.iter().position(|local| local.cell == cell) else { return };
         match self.exposed[index] {
-            Local { depth, stored_by, overwritten_by: Some(culprit), .. } if depth == run.depth => {
+            Local { depth, stored_by, overwritten_by: Some(culprit), may_be_result: false, .. } if depth == run.depth => {
                 run.report("clobbered-local", |program| {
                     format!(
                         "this reads cell {}, which {} stored beyond the stack pointer, so a call overwrote it at {}; make the frame large enough to hold it",
@@ -33,6 +37,7 @@ impl ClobberedLocal {
                 })
             }
             Local { depth, overwritten_by: None, .. } if depth < run.depth => drop(self.exposed.swap_remove(index)),
+            Local { depth, .. } if depth < run.depth => self.exposed[index].may_be_result = false,
             _ => {}
         }
     }
@@ -42,19 +47,29 @@ impl ClobberedLocal {
         self.exposed.retain(|local| local.cell != cell || local.depth < run.depth);
         if let Some(local) = self.exposed.iter_mut().find(|local| local.cell == cell) {
             local.overwritten_by.get_or_insert(run.visible().pc);
+            local.may_be_result &= run.depth == local.depth + 1;
         } else if is_exposed && self.exposed.len() < MAX_EXPOSED {
-            self.exposed.push(Local { cell, depth: run.depth, stored_by: run.now.pc, overwritten_by: None });
+            let (depth, may_be_result) = (run.depth, self.pointer_used == Some(run.now.time));
+            self.exposed.push(Local {
+                cell,
+                depth,
+                stored_by: run.now.pc,
+                overwritten_by: None,
+                may_be_result,
+            });
         }
     }
 }
 
 impl Check for ClobberedLocal {
     #[inline(always)]
-    fn read(&mut self, place: Place, _: Value, _: Purpose, run: &mut Inspection) {
-        if let Place::Cell(cell) = place
-            && !self.exposed.is_empty()
-        {
-            self.loaded(cell, run);
+    fn read(&mut self, place: Place, _: Value, purpose: Purpose, run: &mut Inspection) {
+        match place {
+            Place::Cell(cell) if !self.exposed.is_empty() => self.loaded(cell, run),
+            _ if purpose == Purpose::Address && run.is_stack_pointer(place) => {
+                self.pointer_used = Some(run.now.time)
+            }
+            _ => {}
         }
     }
 
