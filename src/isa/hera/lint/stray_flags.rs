@@ -24,7 +24,11 @@ pub struct StrayFlags {
     carry: Carry,
     /// The instruction that took in a carry which was set on purpose, or which such a chain had passed on.
     deliberate: Option<Address>,
+    /// Whether a branch has tested the carry, and only subtractions have taken it in since.
+    is_tested: bool,
     sign_from: Option<Address>,
+    /// The instruction that last wrote each of R0 to R15.
+    writers: [Address; 16],
 }
 
 fn sets_flags(op: Op) -> bool {
@@ -42,7 +46,9 @@ impl StrayFlags {
 
     #[inline(never)]
     fn take_carry(&mut self, is_on: bool, run: &mut Inspection) {
-        let Some(&Decoded { op, a, b, .. }) = self.code.get(run.now.pc.index()) else { return };
+        let Some(&Decoded { op, d, a, b, .. }) = self.code.get(run.now.pc.index()) else { return };
+        let is_tested = self.is_tested;
+        self.is_tested &= op == Op::Sub;
         let (source, is_fresh) = match self.carry {
             Carry::Initial => (None, false),
             Carry::Edited => return self.deliberate = Some(run.now.pc),
@@ -55,17 +61,23 @@ impl StrayFlags {
         let subtracts = |op| matches!(op, Op::Sub | Op::Dec);
         let carries_on = |before: &Decoded| match before.op {
             Op::Mul => false,
-            // A second shift of one register divides or multiplies, while one of another word extends the first.
+            // Long division shifts the outcome of its comparison into the quotient.
+            Op::Sub if is_shift(op) => is_tested,
+            // A bit that was shifted out to be tested has done its job, unless this sum is itself a shift or a count.
+            earlier if is_shift(earlier) && op == Op::Add && is_tested => a == b || a == R0 || b == R0,
+            // A second shift of one word divides or multiplies, while one of another word extends the first.
             _ if is_shift(op) => {
-                before.op == Op::Add || is_shift(before.op) && (before.d != b || is_deliberate)
+                let is_same_word = self.writers.get(b.index()) == source.as_ref() && before.d == b;
+                before.op == Op::Add || is_shift(before.op) && (!is_same_word || is_deliberate)
             }
             _ => subtracts(before.op) == subtracts(op),
         };
         let meant = on_purpose || is_fresh && before.is_some_and(carries_on);
         self.deliberate = is_deliberate.then_some(run.now.pc);
-        // With only R0 for operands, the carry is all that the operation is after.
+        // An operation that would otherwise give 0, or change nothing, is after the carry alone.
+        let wants_carry = b == R0 && (a == R0 || a == d || is_shift(op));
         let (effect, mend) = match (op, is_on) {
-            _ if meant || b == R0 && (a == R0 || is_shift(op)) => return,
+            _ if meant || wants_carry => return,
             (Op::Add, true) => ("this result is 1 too large", "COFF()"),
             (Op::Sub, false) => ("this result is 1 too small", "CON()"),
             (Op::Lsl | Op::Lsr | Op::Asl, true) => ("this shifts in a 1", "COFF()"),
@@ -114,6 +126,7 @@ impl Check for StrayFlags {
     fn read(&mut self, place: Place, value: Value, purpose: Purpose, run: &mut Inspection) {
         match (place, purpose) {
             (Place::Register(CARRY), Purpose::Data) => self.take_carry(value != 0, run),
+            (Place::Register(CARRY), Purpose::Decision) => self.is_tested = true,
             (Place::Register(SIGN), Purpose::Data) if value != 0 => self.take_sign(run),
             (Place::Register(SIGN | ZERO | OVERFLOW), Purpose::Decision) => self.move_on(),
             _ => {}
@@ -125,6 +138,9 @@ impl Check for StrayFlags {
         match write.place {
             Place::Register(CARRY) => self.carry = Carry::Fresh(run.now.pc),
             Place::Register(SIGN) => self.sign_from = Some(run.now.pc),
+            Place::Register(register) if let Some(writer) = self.writers.get_mut(register.index()) => {
+                *writer = run.now.pc
+            }
             _ => {}
         }
     }
