@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failed test panics, in helpers too")]
 
+mod bug_finder;
 mod command_line;
 mod commands;
 mod conformance;
