@@ -68,6 +68,10 @@ impl StackBalance {
     fn finish_return(&mut self, run: &Inspection) {
         let Some((at, call)) = self.returning else { return };
         self.returning = None;
+        // One routine may take off what another put on.
+        if run.depth == 0 && run.stack_pointer == self.floor(run) {
+            self.doubts.iter_mut().for_each(|doubt| doubt.was_cleared = true);
+        }
         if call.pointer == run.stack_pointer {
             self.doubts.retain(|doubt| doubt.depth <= run.depth);
         } else if call.routine.is_some()
