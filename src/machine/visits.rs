@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Address;
 
-/// For each address of the code, how many more times it has run than the one before it. Only jumps
+/// For each address up to the end of the code, how many more times it has run than the one before it. Only jumps
 /// change that, so straight code is counted for nothing.
 #[derive(Default)]
 pub struct Visits {
@@ -15,7 +15,7 @@ pub struct Visits {
 
 impl Visits {
     pub(super) fn new(code: &Range<Address>) -> Self {
-        Self { start: code.start, differences: vec![0; code.end.index().saturating_sub(code.start.index())] }
+        Self { start: code.start, differences: vec![0; code.end.index()] }
     }
 
     /// Straight code is about to run from here.
@@ -32,13 +32,7 @@ impl Visits {
 
     #[inline(always)]
     fn add(&mut self, address: Address, amount: u64) {
-        let mut index = address.index().wrapping_sub(self.start.index());
-        if index >= self.differences.len() {
-            std::hint::cold_path();
-            // Straight code from below the start can run on into it.
-            index = if address < self.start { 0 } else { index };
-        }
-        if let Some(difference) = self.differences.get_mut(index) {
+        if let Some(difference) = self.differences.get_mut(address.index()) {
             *difference = difference.wrapping_add(amount);
         }
     }
@@ -48,7 +42,10 @@ impl Visits {
             *sum = sum.wrapping_add(difference);
             Some(*sum)
         };
-        RunCounts { start: self.start, counts: self.differences.iter().scan(0, running_sum).collect() }
+        // Straight code from below the start can run on into it.
+        let (below, code) = self.differences.split_at(self.start.index().min(self.differences.len()));
+        let entering = below.iter().copied().fold(0, u64::wrapping_add);
+        RunCounts { start: self.start, counts: code.iter().scan(entering, running_sum).collect() }
     }
 }
 

@@ -186,7 +186,7 @@ impl Lc3 {
         }
         let value = cpu.get(source, Data);
         cpu.store(cell(address), value);
-        cpu.proceed()
+        add_next(self.decodings, cpu)
     }
 }
 
@@ -196,22 +196,53 @@ fn pointer<O: Observer>(cpu: &mut Cpu<O>, address: u16) -> Option<u16> {
     is_user_space(cell(address)).then(|| cpu.load(cell(address), Purpose::Address))
 }
 
-/// Sets a register and the flags. A conditional branch often follows, and then it shares the dispatch.
+/// Sets a register and the flags. A conditional branch or an `ADD` often follows, and then shares the dispatch.
 #[inline(always)]
 fn result<O: Observer>(decodings: &Decodings, cpu: &mut Cpu<O>, target: Register, value: u16) -> Outcome {
+    match set_and_branch(decodings, cpu, target, value) {
+        Some(outcome) => outcome,
+        None => add_next(decodings, cpu),
+    }
+}
+
+/// Begins the next instruction, if it is one of these words and may be run at once.
+#[inline(always)]
+fn begin_next<O: Observer>(cpu: &mut Cpu<O>, words: std::ops::Range<u16>) -> Option<u16> {
+    let next = cpu.memory().get(cpu.pc + 1);
+    (words.contains(&next) && cpu.pc + 1 != cell(DEVICES) && cpu.runs_on()).then_some(next)
+}
+
+#[inline(always)]
+fn add_next<O: Observer>(decodings: &Decodings, cpu: &mut Cpu<O>) -> Outcome {
+    const ADDS: std::ops::Range<u16> = 0x1000..0x2000;
+    let word = cpu.memory().get(cpu.pc + 1);
+    let Decoded { op, d, a, b, n, .. } = &decodings[usize::from(word)];
+    let sum = match *op {
+        Op::Add if begin_next(cpu, ADDS).is_some() => cpu.get(*a, Data).wrapping_add(cpu.get(*b, Data)),
+        Op::AddNumber if begin_next(cpu, ADDS).is_some() => cpu.get(*a, Data).wrapping_add(*n),
+        _ => return cpu.proceed(),
+    };
+    set_and_branch(decodings, cpu, *d, sum).unwrap_or(cpu.proceed())
+}
+
+/// `None` if no branch followed.
+#[inline(always)]
+fn set_and_branch<O: Observer>(
+    decodings: &Decodings,
+    cpu: &mut Cpu<O>,
+    target: Register,
+    value: u16,
+) -> Option<Outcome> {
     const CONDITIONAL_BRANCHES: std::ops::Range<u16> = 0x0200..0x0e00;
     cpu.set(target, value);
     let flags = set_flags(cpu, value);
-    let next = cpu.memory().get(cpu.pc + 1);
-    if !(CONDITIONAL_BRANCHES.contains(&next) && cpu.pc + 1 != cell(DEVICES) && cpu.runs_on()) {
-        return cpu.proceed();
-    }
+    let next = begin_next(cpu, CONDITIONAL_BRANCHES)?;
     for (flag, bit) in [(NEGATIVE, 11), (ZERO, 10), (POSITIVE, 9)] {
         if next >> bit & 1 == 1 {
             cpu.get(flag, Decision);
         }
     }
-    branch(cpu, next >> 9 & flags != 0, decodings[usize::from(next)].n)
+    Some(branch(cpu, next >> 9 & flags != 0, decodings[usize::from(next)].n))
 }
 
 #[inline(always)]

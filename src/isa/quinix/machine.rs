@@ -135,12 +135,12 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
         Some(Op::Or) => binary(cpu, fields, |a, b| a | b),
         Some(Op::Shl) => binary(cpu, fields, u32::wrapping_shl),
         Some(Op::Shr) => binary(cpu, fields, u32::wrapping_shr),
-        Some(Op::Eq) => binary(cpu, fields, |a, b| (a == b).into()),
-        Some(Op::Neq) => binary(cpu, fields, |a, b| (a != b).into()),
-        Some(Op::Lt) => binary(cpu, fields, |a, b| (a < b).into()),
-        Some(Op::Gt) => binary(cpu, fields, |a, b| (a > b).into()),
-        Some(Op::SLt) => binary(cpu, fields, |a, b| ((a as i32) < b as i32).into()),
-        Some(Op::SGt) => binary(cpu, fields, |a, b| (a as i32 > b as i32).into()),
+        Some(Op::Eq) => compare(cpu, words, |a, b| a == b),
+        Some(Op::Neq) => compare(cpu, words, |a, b| a != b),
+        Some(Op::Lt) => compare(cpu, words, |a, b| a < b),
+        Some(Op::Gt) => compare(cpu, words, |a, b| a > b),
+        Some(Op::SLt) => compare(cpu, words, |a, b| (a as i32) < b as i32),
+        Some(Op::SGt) => compare(cpu, words, |a, b| a as i32 > b as i32),
         Some(Op::SDiv) => {
             binary(cpu, fields, |a, b| if b == 0 { 0 } else { (a as i32).wrapping_div(b as i32) as u32 })
         }
@@ -223,6 +223,19 @@ fn binary<O: Observer>(cpu: &mut Cpu<O>, [d, a, b]: [u8; 3], f: fn(u32, u32) -> 
     let value = f(read(cpu, a, Data)?, read(cpu, b, Data)?);
     cpu.set(writable(d)?, value);
     cpu.proceed()
+}
+
+/// A conditional jump often follows, and then it shares the dispatch.
+#[inline(always)]
+fn compare<O: Observer>(cpu: &mut Cpu<O>, words: u64, holds: fn(u32, u32) -> bool) -> Outcome {
+    let [code, jump @ .., _, d, a, b] = words.to_be_bytes();
+    let value = holds(read(cpu, a, Data)?, read(cpu, b, Data)?);
+    cpu.set(writable(d)?, value.into());
+    match Op::with_code(code.into()) {
+        Some(Op::Jz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test == 0),
+        Some(Op::Jnz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test != 0),
+        _ => cpu.proceed(),
+    }
 }
 
 #[inline(always)]
