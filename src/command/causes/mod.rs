@@ -10,7 +10,7 @@ use super::questions::place;
 use super::{Call, CommandError, Done, Line, Tone, frames};
 use crate::debugger::{Answer, Author, Inquiry, Meaning, Origin, Provenance, WhyNot};
 use crate::expr::Expr;
-use crate::machine::{Address, Finding, Place, Purpose};
+use crate::machine::{Address, Finding, Place, Purpose, Time};
 use crate::source::wording::count;
 
 const DEFAULT_DEPTH: u64 = 3;
@@ -89,20 +89,42 @@ fn why_place(call: &mut Call, place: Place, depth: &str) -> Done {
 /// A value's tree, with the decisions that bear on it. If that is interrupted, the tree is still worth having.
 fn explain(inquiry: &mut Inquiry, origin: &Origin, verb: &str) -> Tree {
     let mut tree = rows::origin(origin, verb, &inquiry.program);
-    if tree.line.outline.follow_up.is_none() {
-        tree.branches.splice(0..0, decisions_around(inquiry, origin).unwrap_or_default());
+    if tree.line.outline.follow_up.is_some() {
+        return tree;
     }
-    let (mut first, mut row) = (origin, &mut tree);
-    while let Some(original) = first.original() {
-        let index = row.branches.len() - first.operands().len();
-        (first, row) = (original, &mut row.branches[index]);
+    tree.branches.splice(0..0, decisions_around(inquiry, origin).unwrap_or_default());
+    let copies: Vec<&Origin> = std::iter::successors(Some(origin), |copy| copy.original()).collect();
+    let (first, rest) = (copies[copies.len() - 1], &copies[..copies.len() - 1]);
+    if !first.is_given() {
+        return tree;
     }
-    if matches!(first.source, Provenance::Declared | Provenance::NeverWritten)
-        && let Ok(Some((reader, decisions))) = inquiry.last_use(first.place, first.at)
+    // Nothing computed this value, so what matters is the decision that left it as it is.
+    let original = last_use(inquiry, first);
+    match (!rest.is_empty() && original.as_ref().is_none_or(|(_, decides)| !decides))
+        .then(|| last_use(inquiry, origin))
+        .flatten()
     {
-        row.branches.push(rows::last_use(&reader, &decisions, &inquiry.program));
+        Some((row, true)) => tree.branches.push(row),
+        _ => {
+            let mut row = &mut tree;
+            for copy in rest {
+                let index = row.branches.len() - copy.operands().len();
+                row = &mut row.branches[index];
+            }
+            let is_unwritten = !matches!(first.source, Provenance::Written { .. });
+            row.branches.extend(original.filter(|&(_, decides)| decides || is_unwritten).map(|(row, _)| row));
+        }
     }
     tree
+}
+
+/// The row for the last use of a value, and whether that fed a decision.
+fn last_use(inquiry: &mut Inquiry, origin: &Origin) -> Option<(Tree, bool)> {
+    let since = if let Provenance::Written { time, .. } = origin.source { time + 1 } else { Time::START };
+    let (reader, mut decisions) = inquiry.last_use(origin.place, since..origin.at).ok()??;
+    let values = decisions.iter_mut().flat_map(|decision| &mut decision.values);
+    values.filter(|value| value.value == origin.value).for_each(|value| value.mean(origin.meaning));
+    Some((rows::last_use(&reader, &decisions, &inquiry.program), !decisions.is_empty()))
 }
 
 /// What let a write run, and what kept it from running again if it is in a loop.
@@ -114,6 +136,8 @@ fn decisions_around(inquiry: &mut Inquiry, origin: &Origin) -> Answer<Vec<Tree>>
     let mut rows = vec![rows::brief_decision("ran because ", &guard, &inquiry.program)];
     if inquiry.run_counts().at(address) > 1
         && let WhyNot::Decided(decision) = inquiry.why_not(&[address], Some(time), origin.at)?
+        // Of a value in the past, the loop may just not have come round yet.
+        && (origin.at == inquiry.now() || decision.address == guard.address)
     {
         rows.push(rows::brief_decision("and not again because ", &decision, &inquiry.program));
     }

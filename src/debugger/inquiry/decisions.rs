@@ -1,6 +1,7 @@
 //! Decisions: the runs of conditional branches, with the values that settled them.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::{Answer, Inquiry, LastWrite, Meaning, Origin};
 use crate::debugger::Trace;
@@ -10,6 +11,8 @@ use crate::timeline::Sought;
 
 /// How far back decisions are listed one by one.
 const REACH: u64 = 1 << 16;
+/// How far back a read is looked for. Checkpoints know nothing of reads, so all of that is replayed.
+const USE_REACH: u64 = 1 << 20;
 /// A value that was computed this shortly before a branch tests it counts as its comparison.
 const COMPARISON_STEPS: u64 = 6;
 /// How long a value is followed to the decisions that it feeds.
@@ -157,10 +160,10 @@ impl Inquiry<'_> {
         Ok((!self.is_named(place) || !operands.is_empty() && !is_copy).then_some((trace, operands)))
     }
 
-    /// The operation that last made use of a place before a time, and the decisions that its value then fed.
-    pub fn last_use(&mut self, place: Place, before: Time) -> Answer<Option<(Trace, Vec<Decision>)>> {
-        let Some(time) = self.timeline.last(Sought::UseOf(place), Time::START..before, self.supervisor)?
-        else {
+    /// The operation that last made use of a place in some times, and the decisions that its value then fed.
+    pub fn last_use(&mut self, place: Place, times: Range<Time>) -> Answer<Option<(Trace, Vec<Decision>)>> {
+        let (before, times) = (times.end, times.start.max(times.end.earlier_by(USE_REACH))..times.end);
+        let Some(time) = self.timeline.last(Sought::UseOf(place), times, self.supervisor)? else {
             return Ok(None);
         };
         self.seek(time)?;

@@ -48,6 +48,14 @@ impl Origin {
         if let Provenance::Written { operands, .. } = &self.source { operands } else { &[] }
     }
 
+    /// Whether it was declared, never written, read in or a constant.
+    pub fn is_given(&self) -> bool {
+        match &self.source {
+            Provenance::Written { operands, unexplored, .. } => operands.is_empty() && *unexplored == 0,
+            source => matches!(source, Provenance::Declared | Provenance::NeverWritten),
+        }
+    }
+
     /// The value that this one is a plain copy of.
     pub fn original(&self) -> Option<&Origin> {
         let mut data = self.operands().iter().filter(|operand| operand.purpose != Purpose::Address);

@@ -133,5 +133,5 @@ fn an_input_that_is_only_saved_is_none() {
     let text = "MOV r0, #4\nMOV r4, #9\nMOV r5, #2\nBL f\nADD r1, r0, r4\nB end\n\
                 f:\nPUSH {r4}\nMOV r4, r5\nADD r0, r0, r4\nPOP {r4}\nBR lr\nend:";
     let mut session = testing::after(testing::load(isa::by_name("ts-asm").unwrap(), text), &["continue"]);
-    assert_eq!(testing::says(&mut session, "calls"), "f(r0=4, r5=2) → 6  t=4 to t=9\n");
+    assert_eq!(testing::says(&mut session, "calls"), "f(r0=4, r5=2) → 6  t=4 to t=10\n");
 }

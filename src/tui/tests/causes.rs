@@ -14,8 +14,8 @@ const SUM: &str = include_str!("../../../tests/puzzles/one-too-many.hera");
 fn memory_shows_the_frame_and_calls_their_inputs_and_results() {
     let mut bench = Bench::small("hera", FIB);
     bench
-        .keys("c:seek 45\n")
-        .shows("fib(FP+3=5")
+        .keys("c:seek 40\n")
+        .shows("fib(R2=2, FP+3=5) → 8")
         .shows("return to line 29")
         .shows("saved from R1 at line 18");
     assert_snapshot!(bench.shows("not written yet").screen());
@@ -25,14 +25,14 @@ fn memory_shows_the_frame_and_calls_their_inputs_and_results() {
 #[test]
 fn enter_on_a_call_passes_over_breakpoints() {
     let mut bench = Bench::small("hera", FIB);
-    assert_eq!(bench.keys(":seek 70\n:break 20\n4↓↓\n").now(), 6);
+    assert_eq!(bench.keys(":seek 70\n:break 20\n4↓↓↓\n").now(), 6);
     assert_eq!(bench.keys("u").now(), 70);
 }
 
 #[test]
 fn a_row_opens_folds_and_is_there_again_after_travel() {
     let mut bench = Bench::small("hera", SUM);
-    assert!(!bench.keys("cy\n↓").screen().contains("SET(R5, 4)  "));
+    assert!(!bench.keys("cy\n↓").screen().contains("R5 was 4"));
     let opened = bench.keys("→").shows("R5 was 4, a constant from line 7").screen();
     assert!(!bench.keys("←").screen().contains("R5 was 4"));
     assert_eq!(bench.keys("→").screen(), opened);
@@ -45,7 +45,7 @@ fn a_picked_line_answers_for_itself_and_its_runs_are_a_key_apart() {
     bench.keys("c↑↑y").shows("line 15 was not taken").keys("\x1bh").shows("line 15 has run 5 times");
     bench.keys("\x1b<").shows("run 5 of 5").keys("<<").shows("run 3 of 5").keys(">").shows("run 4 of 5");
     bench.keys("g6\n\n").shows("There is no later run").shows("run 1 of 1");
-    bench.keys("g12\nccc").shows("key C").keys("g12\nw").shows("Watch 1 on R1");
+    bench.keys("g12\nccc").shows("`reverse-continue` (key").keys("g12\nw").shows("Watch 1 on R1");
 }
 
 #[test]

@@ -60,8 +60,8 @@ fn a_loop_that_ends_early() {
 }
 
 #[test]
-fn a_wrong_base_case() {
-    solve("ts-asm", "wrong-base.tsasm", "c↑↑↑↑↑h", &["line 12 has run 4 times", "r0=0 r1=1"]);
+fn a_wrong_step_in_a_recursion() {
+    solve("ts-asm", "wrong-step.tsasm", "cy\n", &["from line 9", "SUB r0, r0, #2", "r0 was 2"]);
 }
 
 #[test]
