@@ -309,7 +309,15 @@ impl<B: Backend> App<B> {
     pub fn show(&mut self, title: &str, reply: Reply) {
         self.leave = self.leave.or(reply.quit.then_some(Leave::Quit));
         let moved = reply.lines.iter().any(|line| line.role == Role::Context);
-        let lines: Vec<Line> = reply.lines.into_iter().filter(|line| line.role == Role::Message).collect();
+        let mut lines: Vec<Line> =
+            reply.lines.into_iter().filter(|line| line.role == Role::Message).collect();
+        let (status, engine) = (self.session.debugger.timeline().status(), self.session.debugger.engine());
+        let declaration = describe::declaration(&status, engine);
+        if moved && !declaration.is_empty() {
+            lines.extend(describe::status(&status, engine).into_iter().chain(declaration));
+            self.view.popup = Some(Popup::answer(title, lines));
+            return;
+        }
         let is_answer =
             !moved && (lines.len() > MAX_INLINE_LINES || lines.iter().any(|line| line.time.is_some()));
         if is_answer || !self.view.output.has_room_for(&lines) {

@@ -94,7 +94,7 @@ impl OutputPane {
             engine.prompt().lines().filter(|line| !line.is_empty() && scene.status == Status::Waiting);
         messages.extend(prompt.map(command::Line::from));
         messages.extend(describe::status(&scene.status, engine));
-        messages.extend(describe::declaration(&scene.status, engine));
+
         messages.extend(self.replies.iter().cloned());
         messages
     }

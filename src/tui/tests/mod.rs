@@ -108,6 +108,11 @@ fn a_fault() {
 }
 
 #[test]
+fn an_unknown_instruction_shows_its_fault_and_a_declaration() {
+    Bench::small("hera", "OPCODE(0x2410)").keys("c").shows("Fault: ").shows("bits = \"0010 0100 0001 0000\"");
+}
+
+#[test]
 fn waiting_for_input() {
     assert_snapshot!(
         Bench::small("hera", include_str!("../../../sample-programs/hera/greet.hera")).keys("cAd").screen()
