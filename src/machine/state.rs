@@ -215,14 +215,14 @@ impl<M: Machine> State<M> {
             _ => true,
         };
         let looks_alike = core.pc == snapshot.pc
+            && witness_agrees()
             && self.registers.equals(&saved.registers)
             && core.output.total_bytes() == saved.output.total_bytes()
             && core.screens.iter().map(Output::total_bytes).eq(saved.screens.iter().map(Output::total_bytes))
             && core.input.keyboards.cursors == saved.keyboards.cursors
             && (!M::OWNS_CALL_STACK || core.calls.depth() == snapshot.call_depth)
             && self.operands.len() == arrays.operands.len()
-            && self.devices.repeats(core.now, &saved.devices, snapshot.time)
-            && witness_agrees();
+            && self.devices.repeats(core.now, &saved.devices, snapshot.time);
         if !looks_alike {
             return Likeness::Differs { work: 0 };
         }
