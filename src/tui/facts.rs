@@ -168,6 +168,9 @@ impl ReplayFacts {
             .find_map(|write| if let Place::Cell(address) = write.place { Some(address) } else { None });
 
         let is_scratch = |place| matches!(place, Place::Register(register) if architecture.registers.get(register.index()).is_none_or(|info| info.role.is_some()));
+        let is_link = |place| {
+            before.iter().any(|event| matches!(*event, Event::Read { place: read, purpose: Purpose::Target, .. } if read == place))
+        };
         let candidate = |event: &Event| match *event {
             Event::Read { place, purpose: Purpose::Output, .. } => Some(place),
             Event::Write(write) => Some(write.place),
@@ -176,8 +179,14 @@ impl ReplayFacts {
         let halted_silently = engine.core().halted && engine.core().output.total_bytes() == 0;
         let result = architecture.result_register.filter(|_| halted_silently).map(Place::Register);
         let mut recent = before.iter().rev().filter_map(candidate);
-        self.suspect =
-            result.or_else(|| recent.find(|&place| !is_scratch(place) && engine.read(place).is_some()));
+        self.suspect = result.or_else(|| {
+            recent.find(|&place| {
+                !is_scratch(place)
+                    && !architecture.is_pointer(place)
+                    && !is_link(place)
+                    && engine.read(place).is_some()
+            })
+        });
     }
 
     pub fn refresh_depths(&mut self, debugger: &mut Debugger, columns: usize) {
