@@ -43,50 +43,52 @@ impl Machine for Lc3 {
             }
         }
         // References, so that each operation loads only the fields that it uses.
-        let Decoded { op, d, a, b, n, .. } = &self.decodings[usize::from(word)];
+        let Decoded { op, b, n, .. } = &self.decodings[usize::from(word)];
+        // These two say where a result is stored, which would otherwise wait for the table.
+        let (d, a) = (Register((word >> 9 & 7) as u8), Register((word >> 6 & 7) as u8));
         let next = next(cpu);
         match *op {
             Op::Add => {
-                let sum = cpu.get(*a, Data).wrapping_add(cpu.get(*b, Data));
-                result(self.decodings, cpu, *d, sum)
+                let sum = cpu.get(a, Data).wrapping_add(cpu.get(*b, Data));
+                result(self.decodings, cpu, d, sum)
             }
             Op::AddNumber => {
-                let sum = cpu.get(*a, Data).wrapping_add(*n);
-                result(self.decodings, cpu, *d, sum)
+                let sum = cpu.get(a, Data).wrapping_add(*n);
+                result(self.decodings, cpu, d, sum)
             }
             Op::And => {
-                let bits = cpu.get(*a, Data) & cpu.get(*b, Data);
-                result(self.decodings, cpu, *d, bits)
+                let bits = cpu.get(a, Data) & cpu.get(*b, Data);
+                result(self.decodings, cpu, d, bits)
             }
             Op::AndNumber => {
                 // This is how a register is cleared, and then its old value is no cause of anything.
-                let bits = if *n == 0 { 0 } else { cpu.get(*a, Data) & *n };
-                result(self.decodings, cpu, *d, bits)
+                let bits = if *n == 0 { 0 } else { cpu.get(a, Data) & *n };
+                result(self.decodings, cpu, d, bits)
             }
             Op::Not => {
-                let bits = !cpu.get(*a, Data);
-                result(self.decodings, cpu, *d, bits)
+                let bits = !cpu.get(a, Data);
+                result(self.decodings, cpu, d, bits)
             }
-            Op::Ld => self.load(cpu, *d, next.wrapping_add(*n)),
+            Op::Ld => self.load(cpu, d, next.wrapping_add(*n)),
             Op::Ldr => {
-                let address = cpu.get(*a, Addressing).wrapping_add(*n);
-                self.load(cpu, *d, address)
+                let address = cpu.get(a, Addressing).wrapping_add(*n);
+                self.load(cpu, d, address)
             }
-            Op::St => self.store(cpu, *d, next.wrapping_add(*n)),
+            Op::St => self.store(cpu, d, next.wrapping_add(*n)),
             Op::Str => {
-                let address = cpu.get(*a, Addressing).wrapping_add(*n);
-                self.store(cpu, *d, address)
+                let address = cpu.get(a, Addressing).wrapping_add(*n);
+                self.store(cpu, d, address)
             }
             Op::Ldi => match pointer(cpu, next.wrapping_add(*n)) {
-                Some(address) => self.load(cpu, *d, address),
+                Some(address) => self.load(cpu, d, address),
                 None => devices::through_pointer(self, cpu.lend(), word),
             },
             Op::Sti => match pointer(cpu, next.wrapping_add(*n)) {
-                Some(address) => self.store(cpu, *d, address),
+                Some(address) => self.store(cpu, d, address),
                 None => devices::through_pointer(self, cpu.lend(), word),
             },
             Op::Lea => {
-                cpu.set(*d, next.wrapping_add(*n));
+                cpu.set(d, next.wrapping_add(*n));
                 if self.edition == Edition::Second {
                     set_flags(cpu, next.wrapping_add(*n));
                 }
@@ -109,12 +111,12 @@ impl Machine for Lc3 {
             Op::Nop => cpu.proceed(),
             Op::Jsr => Ok(calls::call(cpu, next.wrapping_add(*n))),
             Op::Jsrr => {
-                let target = cpu.get(*a, Target);
+                let target = cpu.get(a, Target);
                 Ok(calls::call(cpu, target))
             }
             Op::Ret | Op::Jmp => {
-                let target = cpu.get(*a, Target);
-                calls::jump(cpu, target, *a == LINK)
+                let target = cpu.get(a, Target);
+                calls::jump(cpu, target, a == LINK)
             }
             Op::Rti => system::return_from_interrupt(self, cpu.lend()),
             Op::Getc | Op::Out | Op::Putc | Op::Puts | Op::In | Op::Putsp | Op::Halt | Op::Trap => {
@@ -186,7 +188,7 @@ impl Lc3 {
         }
         let value = cpu.get(source, Data);
         cpu.store(cell(address), value);
-        add_next(self.decodings, cpu)
+        cpu.proceed()
     }
 }
 
@@ -196,53 +198,22 @@ fn pointer<O: Observer>(cpu: &mut Cpu<O>, address: u16) -> Option<u16> {
     is_user_space(cell(address)).then(|| cpu.load(cell(address), Purpose::Address))
 }
 
-/// Sets a register and the flags. A conditional branch or an `ADD` often follows, and then shares the dispatch.
+/// Sets a register and the flags. A conditional branch often follows, and then it shares the dispatch.
 #[inline(always)]
 fn result<O: Observer>(decodings: &Decodings, cpu: &mut Cpu<O>, target: Register, value: u16) -> Outcome {
-    match set_and_branch(decodings, cpu, target, value) {
-        Some(outcome) => outcome,
-        None => add_next(decodings, cpu),
-    }
-}
-
-/// Begins the next instruction, if it is one of these words and may be run at once.
-#[inline(always)]
-fn begin_next<O: Observer>(cpu: &mut Cpu<O>, words: std::ops::Range<u16>) -> Option<u16> {
-    let next = cpu.memory().get(cpu.pc + 1);
-    (words.contains(&next) && cpu.pc + 1 != cell(DEVICES) && cpu.runs_on()).then_some(next)
-}
-
-#[inline(always)]
-fn add_next<O: Observer>(decodings: &Decodings, cpu: &mut Cpu<O>) -> Outcome {
-    const ADDS: std::ops::Range<u16> = 0x1000..0x2000;
-    let word = cpu.memory().get(cpu.pc + 1);
-    let Decoded { op, d, a, b, n, .. } = &decodings[usize::from(word)];
-    let sum = match *op {
-        Op::Add if begin_next(cpu, ADDS).is_some() => cpu.get(*a, Data).wrapping_add(cpu.get(*b, Data)),
-        Op::AddNumber if begin_next(cpu, ADDS).is_some() => cpu.get(*a, Data).wrapping_add(*n),
-        _ => return cpu.proceed(),
-    };
-    set_and_branch(decodings, cpu, *d, sum).unwrap_or(cpu.proceed())
-}
-
-/// `None` if no branch followed.
-#[inline(always)]
-fn set_and_branch<O: Observer>(
-    decodings: &Decodings,
-    cpu: &mut Cpu<O>,
-    target: Register,
-    value: u16,
-) -> Option<Outcome> {
     const CONDITIONAL_BRANCHES: std::ops::Range<u16> = 0x0200..0x0e00;
     cpu.set(target, value);
     let flags = set_flags(cpu, value);
-    let next = begin_next(cpu, CONDITIONAL_BRANCHES)?;
+    let next = cpu.memory().get(cpu.pc + 1);
+    if !(CONDITIONAL_BRANCHES.contains(&next) && cpu.pc + 1 != cell(DEVICES) && cpu.runs_on()) {
+        return cpu.proceed();
+    }
     for (flag, bit) in [(NEGATIVE, 11), (ZERO, 10), (POSITIVE, 9)] {
         if next >> bit & 1 == 1 {
             cpu.get(flag, Decision);
         }
     }
-    Some(branch(cpu, next >> 9 & flags != 0, decodings[usize::from(next)].n))
+    branch(cpu, next >> 9 & flags != 0, decodings[usize::from(next)].n)
 }
 
 #[inline(always)]
