@@ -44,7 +44,6 @@ impl Machine for Lc3 {
         }
         // References, so that each operation loads only the fields that it uses.
         let Decoded { op, b, n, .. } = &self.decodings[usize::from(word)];
-        // These two say where a result is stored, which would otherwise wait for the table.
         let (d, a) = (Register((word >> 9 & 7) as u8), Register((word >> 6 & 7) as u8));
         let next = next(cpu);
         match *op {
