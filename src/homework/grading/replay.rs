@@ -2,7 +2,7 @@
 
 use crate::command::describe;
 use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire};
-use crate::timeline::{Interrupted, Supervisor, Timeline};
+use crate::timeline::{Interrupted, Sought, Supervisor, Timeline};
 
 /// No source operation takes more steps.
 const OPERATION_STEPS: u64 = 16;
@@ -19,27 +19,12 @@ pub struct Replay<'a> {
 impl Replay<'_> {
     /// When the last instruction that wrote a place was next.
     pub fn last_write(&mut self, place: Place) -> Result<Option<Time>, Interrupted> {
-        let (mut wire, mut last, mut stuck) = (Tripwire::on_writes_to(place), None, false);
-        self.timeline.seek(Time::START, self.supervisor)?;
-        while self.timeline.now() < self.end && !stuck {
-            let advance = self.timeline.advance(self.end, Probe::Tripwire(&mut wire), self.supervisor)?;
-            last = advance.culprit.map(|_| self.timeline.now().earlier_by(1)).or(last);
-            stuck = advance.stuck;
-        }
-        Ok(last)
+        self.timeline.last(Sought::WriteTo(place), Time::START..self.end, self.supervisor)
     }
 
     /// When the instruction that printed a byte of the output was next.
     pub fn printing_of(&mut self, byte: usize) -> Result<Option<Time>, Interrupted> {
-        let mut stuck = false;
-        self.timeline.seek(Time::START, self.supervisor)?;
-        while self.timeline.engine().core().output.total_bytes() <= byte as u64 {
-            if stuck || self.timeline.now() >= self.end {
-                return Ok(None);
-            }
-            stuck = self.timeline.advance(self.end, Probe::None, self.supervisor)?.stuck;
-        }
-        Ok(Some(self.timeline.now().earlier_by(1)))
+        self.timeline.print_of(byte as u64, self.end, self.supervisor)
     }
 
     /// When the source operation that is running at a time began, and its line. A routine of the
