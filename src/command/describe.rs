@@ -56,10 +56,7 @@ pub fn datum(datum: Option<&Datum>, program: &Program) -> String {
     const MOST_ITEMS: usize = 256;
     match datum {
         Some(Datum::List(items)) => {
-            let shown = items
-                .iter()
-                .take(MOST_ITEMS)
-                .map(|&item| program.likely_negative(item).unwrap_or(item).to_string());
+            let shown = items.iter().take(MOST_ITEMS).map(|&item| number(item, program));
             let more =
                 (items.len() > MOST_ITEMS).then(|| format!("… {} more", grouped(items.len() - MOST_ITEMS)));
             format!("[{}]", shown.chain(more).collect::<Vec<_>>().join(", "))

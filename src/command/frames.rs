@@ -27,11 +27,9 @@ pub fn signature(frame: &Frame, summary: Option<&CallSummary>, program: &Program
     let line = Line::new(Tone::Strong, program.routine_name(frame.target));
     let Some(summary) = summary else { return line };
     let value = |value: Value| {
-        let label = u32::try_from(value)
-            .ok()
-            .filter(|_| value >= 0x100)
-            .and_then(|cell| program.cell_label(Address(cell)));
-        label.map_or_else(|| describe::number(value, program), |label| format!("→{label}"))
+        program
+            .pointed_label(value)
+            .map_or_else(|| describe::number(value, program), |label| format!("→{label}"))
     };
     let input = |&(place, given): &(Place, Value)| match place {
         Place::Slot(_) => value(given),
@@ -116,7 +114,7 @@ pub fn call_stack(engine: &dyn Engine, summaries: &[CallSummary]) -> Vec<Line> {
 /// The active call at a level, with the depth that it made.
 fn frame_at(call: &Call, level: usize) -> Option<(Frame, usize)> {
     let calls = &call.debugger.engine().core().calls;
-    calls.frames().iter().rev().nth(level).map(|&frame| (frame, calls.depth() - level))
+    calls.at_level(level).map(|&frame| (frame, calls.depth() - level))
 }
 
 pub fn backtrace(call: &mut Call) -> Done {

@@ -61,6 +61,11 @@ impl CallStack {
         self.depth() >= depth && own.is_none_or(|own| own == frame)
     }
 
+    /// The call that has this many calls inside it.
+    pub fn at_level(&self, level: usize) -> Option<&Frame> {
+        self.frames().iter().rev().nth(level)
+    }
+
     /// The frames that are known, outermost first.
     pub fn frames(&self) -> &[Frame] {
         let hidden = if self.keeps_all { 0 } else { self.frames.len().saturating_sub(TRACKED_FRAMES) };

@@ -199,6 +199,12 @@ impl Program {
         }
     }
 
+    /// The label of the cell that a value points at. A small number is more likely to be a count.
+    pub fn pointed_label(&self, value: Value) -> Option<String> {
+        const LOWEST_LIKELY_POINTER: u32 = 0x100;
+        self.cell_label(Address(u32::try_from(value).ok().filter(|&cell| cell >= LOWEST_LIKELY_POINTER)?))
+    }
+
     /// A place as it is written in an expression, while the operand stack has this many entries.
     pub fn place_name(&self, place: Place, operand_count: usize) -> String {
         match place {

@@ -21,7 +21,7 @@ fn id(frame: &Frame) -> CallId {
 }
 
 pub fn frame_at(engine: &dyn Engine, level: usize) -> Option<&Frame> {
-    engine.core().calls.frames().iter().rev().nth(level)
+    engine.core().calls.at_level(level)
 }
 
 /// Inputs, results, the contents of frames, and the path through the selected call.

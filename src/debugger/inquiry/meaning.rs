@@ -4,9 +4,6 @@ use super::{Origin, Provenance};
 use crate::debugger::Trace;
 use crate::machine::{Address, Place, Program, Purpose, SymbolKind, Value};
 
-/// Below this, a number is more likely to be a count than an address.
-const LOWEST_LIKELY_POINTER: Value = 0x100;
-
 /// A way to read a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
@@ -60,15 +57,14 @@ impl Origin {
     /// Where its operation does not say, goes by its place, its use and what it was made from.
     pub(super) fn guess_meaning(&mut self, program: &Program) {
         let from_text = self.operands().iter().any(|operand| operand.meaning == Meaning::Character);
-        let points_at_data = self.value >= LOWEST_LIKELY_POINTER
-            && u32::try_from(self.value).is_ok_and(|cell| program.cell_label(Address(cell)).is_some());
+
         let meaning = match self.original().map(|original| original.meaning) {
             _ if self.meaning != Meaning::Number => self.meaning,
             Some(Meaning::ReturnAddress) => Meaning::Code,
             Some(meaning) if meaning != Meaning::Number => meaning,
             _ if self.purpose == Purpose::Target => Meaning::Code,
             _ if from_text || is_in_text(self.place, program) => Meaning::Character,
-            _ if points_at_data => Meaning::Data,
+            _ if program.pointed_label(self.value).is_some() => Meaning::Data,
             _ => Meaning::Number,
         };
         self.mean(meaning);

@@ -93,7 +93,7 @@ impl Pane for CallsPane {
     }
 
     fn selection(&self, scene: &Scene) -> Selection {
-        let frame = frames(scene).iter().rev().nth(self.grid.selected);
+        let frame = scene.engine.core().calls.at_level(self.grid.selected);
         let site = frame.map(|frame| frame.site).filter(|&site| site != Frame::OUTSIDE);
         Selection {
             code: site.map(|site| Location::at(site, scene.program())),

@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use crate::command::describe;
-use crate::machine::{Address, Place, Program, Value};
+use crate::machine::{Place, Program, Value};
 use crate::tui::grid::Field;
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
@@ -20,8 +20,7 @@ pub const HINTS: &[(KeyAction, &str)] = &[
 
 /// `→list+2`, for a value that points into the program's data.
 fn pointer(value: Value, program: &Program) -> Option<String> {
-    let label = program.cell_label(Address(u32::try_from(value).ok().filter(|_| value >= 0x100)?))?;
-    Some(format!("→{label}"))
+    program.pointed_label(value).map(|label| format!("→{label}"))
 }
 
 /// The reading that is always shown.

@@ -84,7 +84,7 @@ impl Pane for WatchesPane {
             return text::put(buffer, area, 0, &span(" w adds one", theme::FAINT).into());
         }
         let value = |expr: &Expr| match expr.watched_value(scene.engine, None) {
-            Some(Datum::Number(value)) => scene.program().likely_negative(value).unwrap_or(value).to_string(),
+            Some(Datum::Number(value)) => describe::number(value, scene.program()),
             other => {
                 shorten(&describe::datum(other.as_ref(), scene.program()), area.width.into()).into_owned()
             }
