@@ -19,7 +19,7 @@ fn on_random_moments(verify: impl Fn(&mut Inquiry, &Run, usize)) {
             for now in [(); 3].map(|()| dice.below(run.moments.len())) {
                 session.execute(&format!("seek {now}"), &mut Unattended).unwrap();
                 session.debugger.inquire(&mut Unattended, |inquiry| verify(inquiry, &run, now));
-                assert_eq!(testing::state(session.debugger.engine()), run.moments[now].state);
+                assert_eq!(testing::state(session.debugger.engine()), Model::fed().state_at(&program, now));
             }
         });
     }

@@ -94,9 +94,9 @@ fn wander(dice: &mut Dice, isa: &'static Isa) {
             _ => act(dice, &mut session, &mut world),
         });
         undone.extend((session.debugger.undo_depth() > depth).then_some(before));
-        let run = world.present.run(session.debugger.program());
+        let expected = world.present.state_at(session.debugger.program(), world.present.now);
         let state = testing::state(session.debugger.engine());
-        assert_eq!(state, run.moments[world.present.now].state, "after {log:?} in\n{text}");
+        assert_eq!(state, expected, "after {log:?} in\n{text}");
         assert!(input_of(&session) == world.present.input, "after {log:?} in\n{text}");
     }
 }

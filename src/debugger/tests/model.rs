@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::command::Session;
 use crate::debugger::Trigger;
 use crate::expr::Datum;
-use crate::machine::{Action, Cause, Event, Journal, Place, Probe, Program, Time, Write};
+use crate::machine::{Action, Cause, Engine, Event, Journal, Place, Probe, Program, Time, Write};
 use crate::testing;
 use crate::timeline::InputPiece;
 
@@ -25,7 +25,6 @@ pub struct Model {
 
 /// The machine at one time.
 pub struct Moment {
-    pub state: String,
     pub pc: crate::machine::Address,
     pub boundary: bool,
     pub depth: usize,
@@ -53,20 +52,41 @@ impl Model {
     pub fn fed() -> Self {
         Self { input: vec![InputPiece::Text(INPUT.into()), InputPiece::End], ..Self::default() }
     }
-    pub fn run(&self, program: &Arc<Program>) -> Run {
+
+    fn boot(&self, program: &Arc<Program>) -> Box<dyn Engine> {
         let mut engine = program.boot();
         self.input.iter().for_each(|piece| engine.core_mut().input.give(piece));
         engine.take_interrupt().unwrap();
+        engine
+    }
+
+    /// Makes the edits of the engine's time, and returns what each wrote.
+    fn edit(&self, engine: &mut dyn Engine) -> Vec<Vec<Write>> {
+        let now = engine.now().0 as usize;
+        let due = self.edits.iter().filter(|(time, _)| *time == now);
+        due.map(|(_, action)| [engine.apply(action).unwrap(), engine.take_interrupt().unwrap()].concat())
+            .collect()
+    }
+
+    /// The whole state at a time, as text.
+    pub fn state_at(&self, program: &Arc<Program>, time: usize) -> String {
+        let mut engine = self.boot(program);
+        self.edit(&mut *engine);
+        for next in (1..=time as u64).map(Time) {
+            engine.run(next, Probe::Journal(&mut Journal::default()));
+            assert_eq!(engine.now(), next);
+            self.edit(&mut *engine);
+        }
+        testing::state(&*engine)
+    }
+
+    pub fn run(&self, program: &Arc<Program>) -> Run {
+        let mut engine = self.boot(program);
         let (mut moments, mut asked) = (Vec::new(), false);
         let (mut last_values, mut read_cells): (Option<Vec<Option<Datum>>>, Vec<Place>) = (None, Vec::new());
         loop {
             let time = moments.len();
-            let edits = self
-                .edits
-                .iter()
-                .filter(|(at, _)| *at == time)
-                .map(|(_, action)| [engine.apply(action).unwrap(), engine.take_interrupt().unwrap()].concat())
-                .collect();
+            let edits = self.edit(&mut *engine);
             let mut is_stop = asked || self.triggers.iter().any(|trigger| trigger.fires_at(&*engine));
             if engine.at_boundary() {
                 let values: Vec<_> = self
@@ -84,8 +104,7 @@ impl Model {
                 );
                 (last_values, read_cells) = (Some(values), Vec::new());
             }
-            let (state, boundary, depth, halted) =
-                (testing::state(&*engine), engine.at_boundary(), engine.depth(), engine.core().halted);
+            let (boundary, depth, halted) = (engine.at_boundary(), engine.depth(), engine.core().halted);
             let (pc, mut journal) = (engine.pc(), Journal::default());
             let cause = engine.run(Time(time as u64 + 1), Probe::Journal(&mut journal)).cause;
             let events: Vec<Event> = journal.steps().flat_map(|step| step.events).copied().collect();
@@ -94,7 +113,7 @@ impl Model {
                     if let Event::Read { place, .. } = event { Some(*place) } else { None }
                 }),
             );
-            moments.push(Moment { state, pc, boundary, depth, is_stop, edits, events });
+            moments.push(Moment { pc, boundary, depth, is_stop, edits, events });
             let ends = halted || matches!(cause, Cause::Blocked(_));
             if ends || time == HORIZON {
                 return Run { moments, ends };

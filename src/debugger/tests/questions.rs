@@ -122,7 +122,7 @@ fn why_and_history_agree_with_a_full_trace() {
                     (expected.len() as u64, &expected[expected.len().saturating_sub(20)..]),
                     "{place:?} at {now} in\n{text}"
                 );
-                assert_eq!(testing::state(session.debugger.engine()), run.moments[now].state);
+                assert_eq!(testing::state(session.debugger.engine()), model.state_at(&program, now));
             }
         });
     }

@@ -126,7 +126,7 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
         assert!(session.debugger.now() <= session.debugger.timeline().branch().end, "after {log:?}");
         assert_eq!(
             testing::state(session.debugger.engine()),
-            run.moments[model.now].state,
+            model.state_at(&program, model.now),
             "after {log:?} in\n{text}"
         );
     }
