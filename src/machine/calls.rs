@@ -75,7 +75,7 @@ impl CallStack {
     #[inline(always)]
     pub(super) fn push(&mut self, frame: Frame) {
         // Forgetting in bulk keeps the cost per call constant.
-        if self.frames.len() >= 2 * TRACKED_FRAMES && !self.keeps_all {
+        if self.frames.len() >= 2 * TRACKED_FRAMES {
             self.forget_outer_frames();
         }
         self.frames.push(frame);
@@ -84,8 +84,10 @@ impl CallStack {
 
     #[cold]
     fn forget_outer_frames(&mut self) {
-        self.frames.drain(..TRACKED_FRAMES);
-        self.forgotten += TRACKED_FRAMES;
+        if !self.keeps_all {
+            self.frames.drain(..TRACKED_FRAMES);
+            self.forgotten += TRACKED_FRAMES;
+        }
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ pub struct Cpu<'a, M: Machine, O> {
     pub(super) until: Time,
     /// The steps that may still be taken before `until`, this one included.
     pub(super) left: u64,
-    /// False where something must be able to come between any two instructions.
+    /// True only in the plain hot loop. Elsewhere something may come between any two instructions, or this is a copy.
     pub(super) may_run_on: bool,
 }
 
@@ -35,7 +35,8 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     /// A copy to hand to a function that is not inlined, so that this one can stay in registers.
     #[inline(always)]
     pub fn lend(&mut self) -> Cpu<'_, M, O> {
-        Cpu { state: self.state, observer: self.observer, ..*self }
+        M::settle(self);
+        Cpu { state: self.state, observer: self.observer, may_run_on: false, ..*self }
     }
 
     #[inline(always)]
@@ -47,12 +48,22 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     /// a machine that knows what comes next carry that out too, without the cost of a dispatch.
     #[inline(always)]
     pub fn runs_on(&mut self) -> bool {
-        let may = self.may_run_on && self.left > 1 && !self.observer.wants_pause(self.pc + 1);
-        if may {
-            (self.pc, self.left) = (self.pc + 1, self.left - 1);
-            self.observer.begin(self.pc);
+        if !self.may_run_on {
+            return false;
         }
-        may
+        if self.left == 1 || self.observer.wants_pause(self.pc + 1) {
+            std::hint::cold_path();
+            return false;
+        }
+        (self.pc, self.left) = (self.pc + 1, self.left - 1);
+        self.observer.begin(self.pc);
+        true
+    }
+
+    /// Whether no one would notice if a write were left to [`Machine::settle`].
+    #[inline(always)]
+    pub fn may_defer(&self) -> bool {
+        self.may_run_on && !self.observer.sees_writes()
     }
 
     #[inline(always)]
@@ -161,13 +172,33 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     #[inline(always)]
     pub fn branch(&mut self, taken: bool, target: Address) -> Outcome {
         self.observer.branch(taken, if taken { self.pc + 1 } else { target });
-        if taken { Ok(Flow::to(target)) } else { self.proceed() }
+        if taken { self.go_to(target) } else { self.proceed() }
     }
 
     #[inline(always)]
     pub fn jump(&mut self, target: Address) -> Outcome {
         self.observer.jump();
-        Ok(Flow::to(target))
+        self.go_to(target)
+    }
+
+    /// Ends a call, a return or a long instruction, none of which observers take for a jump.
+    #[inline(always)]
+    pub fn go_to(&mut self, target: Address) -> Outcome {
+        if !self.may_run_on {
+            return Ok(Flow::to(target));
+        }
+        // Moving here leaves the hot loop one way to go on, so that it need not ask which.
+        self.state.core.visits.jump(self.pc + 1, target);
+        // The loop adds the 1 back.
+        self.pc = Address(target.0.wrapping_sub(1));
+        self.proceed()
+    }
+
+    /// Moves to where the instruction that has just been carried out leads.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, flow: Flow) {
+        self.state.core.visits.jump(self.pc + 1, flow.next(self.pc));
+        self.pc = flow.next(self.pc);
     }
 
     /// Notes a choice that leads to a call, and not to a jump.

@@ -1,5 +1,6 @@
 //! What comes of an instruction.
 
+use self::packed::{Packed, pack, unpack};
 use super::{Address, Blocked};
 
 /// Two machine words, so that it stays in registers in the hot loop.
@@ -18,15 +19,38 @@ pub enum Afterwards {
 
 /// Where a completed instruction leads: on in a straight line, or to an address with a [`Afterwards`].
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Flow(u64);
+pub struct Flow(Packed);
+
+/// Sixty-four bits with the type of a pointer, like the error whose place they share in an [`Outcome`]. Casts between
+/// the two would keep the compiler from leading each operation straight back to the dispatch.
+#[cfg(target_pointer_width = "64")]
+mod packed {
+    pub(super) type Packed = *const ();
+
+    #[inline(always)]
+    pub const fn pack(bits: u64) -> Packed {
+        std::ptr::without_provenance(bits as usize)
+    }
+
+    #[inline(always)]
+    pub fn unpack(packed: Packed) -> u64 {
+        packed.addr() as u64
+    }
+}
+
+#[cfg(not(target_pointer_width = "64"))]
+mod packed {
+    pub use std::convert::{identity as pack, identity as unpack};
+    pub(super) type Packed = u64;
+}
 
 impl Flow {
     /// To the next address.
-    pub const ONWARD: Self = Self(0);
+    pub const ONWARD: Self = Self(pack(0));
 
     #[inline(always)]
     pub fn new(next: Address, afterwards: Afterwards) -> Self {
-        Self(u64::from(next.0) | (afterwards as u64) << 32)
+        Self(pack(u64::from(next.0) | (afterwards as u64) << 32))
     }
 
     #[inline(always)]
@@ -42,12 +66,12 @@ impl Flow {
     /// Where an instruction at `pc` leads.
     #[inline(always)]
     pub fn next(self, pc: Address) -> Address {
-        if self == Self::ONWARD { pc + 1 } else { Address(self.0 as u32) }
+        if self == Self::ONWARD { pc + 1 } else { Address(unpack(self.0) as u32) }
     }
 
     #[inline(always)]
     pub fn afterwards(self) -> Afterwards {
-        match self.0 >> 32 {
+        match unpack(self.0) >> 32 {
             0 | 1 => Afterwards::Proceed,
             2 => Afterwards::Costly,
             3 => Afterwards::Break,
@@ -58,6 +82,6 @@ impl Flow {
     /// Whether it is a plain jump.
     #[inline(always)]
     pub(super) fn is_jump(self) -> bool {
-        self.0 >> 32 == Afterwards::Proceed as u64
+        unpack(self.0) >> 32 == Afterwards::Proceed as u64
     }
 }

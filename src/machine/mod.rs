@@ -93,6 +93,17 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Carries out one instruction. On an error it must have changed nothing.
     fn execute<O: Observer>(&self, instruction: &Self::Instruction, cpu: &mut Cpu<Self, O>) -> Outcome;
 
+    /// Makes the writes that were put off because [`Cpu::may_defer`]. It is called before the `Cpu` is lent, and
+    /// at the end of a slice.
+    #[inline(always)]
+    fn settle<O: Observer>(_cpu: &mut Cpu<Self, O>) {}
+
+    /// Gives an error of `execute` to the program's own handler, on a machine that has those.
+    #[inline(always)]
+    fn recover<O: Observer>(&self, blocked: Box<Blocked>, _cpu: Cpu<Self, O>) -> Outcome {
+        Err(blocked)
+    }
+
     /// Lets devices act at their [`Devices::alarm`], and says where to go on instead of `next`.
     fn tick<O: Observer>(&self, next: Address, _cpu: Cpu<Self, O>) -> Address {
         next

@@ -41,6 +41,11 @@ pub trait Observer {
     /// The instruction that began will not complete.
     fn abandon(&mut self) {}
 
+    /// Whether it is told of writes, which must then be made in the step that they belong to.
+    fn sees_writes(&self) -> bool {
+        true
+    }
+
     /// Asked after each instruction.
     fn wants_pause(&self, next: Address) -> bool {
         false
@@ -48,7 +53,12 @@ pub trait Observer {
 }
 
 /// Observes nothing.
-impl Observer for () {}
+impl Observer for () {
+    #[inline(always)]
+    fn sees_writes(&self) -> bool {
+        false
+    }
+}
 
 macro_rules! forward {
     ($($hook:ident($($argument:ident: $kind:ty),*);)*) => {$(

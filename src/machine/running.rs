@@ -96,30 +96,32 @@ fn steps<M: Machine, O: Observer>(machine: &M, mut cpu: Cpu<M, O>, stepper: &mut
     cpu.state.core.visits.enter(cpu.pc);
     let ending = loop {
         let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
+            std::hint::cold_path();
             break Ok(Afterwards::Proceed);
         };
         cpu.observer.begin(cpu.pc);
         match stepper.take(instruction.borrow(), &mut cpu) {
             Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
             Ok(flow) => {
-                cpu.state.core.visits.leave(cpu.pc + 1);
-                cpu.pc = flow.next(cpu.pc);
-                cpu.state.core.visits.enter(cpu.pc);
+                if cpu.may_run_on {
+                    // Here most jumps move the `Cpu` themselves.
+                    std::hint::cold_path();
+                }
+                cpu.follow(flow);
                 if !flow.is_jump() {
                     cpu.left -= 1;
                     break Ok(flow.afterwards());
                 }
             }
-            Err(blocked) => {
-                cpu.observer.abandon();
-                break Err(blocked);
-            }
+            Err(blocked) => break Err(blocked),
         }
         cpu.left -= 1;
         if cpu.left == 0 || cpu.observer.wants_pause(cpu.pc) {
+            std::hint::cold_path();
             break Ok(Afterwards::Proceed);
         }
     };
+    M::settle(&mut cpu);
     cpu.state.core.visits.leave(cpu.pc);
     (cpu.state.core.pc, cpu.state.core.now) = (cpu.pc, cpu.now());
     ending
@@ -130,7 +132,8 @@ impl<M: Assembles> Running<M> {
         let until = until.min(self.state.devices.alarm().max(self.state.core.now) + 1);
         let own_step = if M::TAKES_OWN_STEPS { self.own_step(observer) } else { None };
         let ending = own_step.unwrap_or_else(|| match self.program.hardware {
-            None => hot_loop(&*self.machine, &mut self.state, until, observer),
+            None => hot_loop(&*self.machine, &mut self.state, until, observer)
+                .or_else(|blocked| self.recover(blocked, observer)),
             Some(_) if size_of::<O>() == 0 => self.run_extended(until, &mut ()),
             // One copy of the loop serves all other observers, which keeps the program small.
             Some(_) => self.run_extended(until, &mut (&mut *observer as &mut dyn Observer)),
@@ -166,7 +169,20 @@ impl<M: Assembles> Running<M> {
         let Some(extension) = self.program.extension() else { return Ok(Afterwards::Proceed) };
         let mut extended = Extended::new(&*self.machine, &self.program, extension);
         let ending = extended_loop(&mut extended, &self.machine, &mut self.state, until, observer);
+        let ending = ending.inspect_err(|_| observer.abandon());
         if extended.needs_input { Err(Blocked::NeedsInput.into()) } else { ending }
+    }
+
+    /// Completes the instruction that blocked the hot loop, if the program handles that itself.
+    fn recover<O: Observer>(&mut self, blocked: Box<Blocked>, observer: &mut O) -> Ending {
+        let (pc, now) = (self.state.core.pc, self.state.core.now);
+        let outcome = self.machine.recover(blocked, Cpu::for_one_step(&mut self.state, observer, now));
+        let flow = outcome.inspect_err(|_| observer.abandon())?;
+        let core = &mut self.state.core;
+        core.visits.enter(pc);
+        core.visits.leave(pc + 1);
+        (core.pc, core.now) = (flow.next(pc), now + 1);
+        Ok(flow.afterwards())
     }
 
     fn own_step<O: Observer>(&mut self, observer: &mut O) -> Option<Ending> {

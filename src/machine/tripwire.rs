@@ -154,6 +154,11 @@ pub(super) struct Addresses<'a>(&'a [u32]);
 
 impl Observer for Addresses<'_> {
     #[inline(always)]
+    fn sees_writes(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
     fn wants_pause(&self, next: Address) -> bool {
         self.0.get(next.index()).is_some_and(|&reasons| reasons != 0)
     }

@@ -19,6 +19,7 @@ impl Time {
 impl Add<u64> for Time {
     type Output = Self;
 
+    #[inline]
     fn add(self, steps: u64) -> Self {
         Self(self.0.saturating_add(steps))
     }
@@ -44,6 +45,7 @@ impl fmt::Display for Time {
 pub struct Address(pub u32);
 
 impl Address {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -52,6 +54,7 @@ impl Address {
 impl Add<u32> for Address {
     type Output = Self;
 
+    #[inline]
     fn add(self, offset: u32) -> Self {
         Self(self.0.wrapping_add(offset))
     }
@@ -81,6 +84,7 @@ impl Register {
         self.0.checked_sub(Self::FIRST_SAVED).map(Self).filter(|original| *original < Self::FIRST_EXTRA)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0.into()
     }

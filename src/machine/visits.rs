@@ -21,20 +21,21 @@ impl Visits {
     /// Straight code is about to run from here.
     #[inline(always)]
     pub(super) fn enter(&mut self, address: Address) {
-        self.add(address, 1);
+        add(&mut self.differences, address, 1);
     }
 
     /// Straight code has run up to just before here.
     #[inline(always)]
     pub(super) fn leave(&mut self, address: Address) {
-        self.add(address, u64::MAX);
+        add(&mut self.differences, address, u64::MAX);
     }
 
+    /// Leaves and enters.
     #[inline(always)]
-    fn add(&mut self, address: Address, amount: u64) {
-        if let Some(difference) = self.differences.get_mut(address.index()) {
-            *difference = difference.wrapping_add(amount);
-        }
+    pub(super) fn jump(&mut self, after: Address, target: Address) {
+        let differences = &mut self.differences[..];
+        add(differences, after, u64::MAX);
+        add(differences, target, 1);
     }
 
     pub fn counts(&self) -> RunCounts {
@@ -46,6 +47,13 @@ impl Visits {
         let (below, code) = self.differences.split_at(self.start.index().min(self.differences.len()));
         let entering = below.iter().copied().fold(0, u64::wrapping_add);
         RunCounts { start: self.start, counts: code.iter().scan(entering, running_sum).collect() }
+    }
+}
+
+#[inline(always)]
+fn add(differences: &mut [u64], address: Address, amount: u64) {
+    if let Some(difference) = differences.get_mut(address.index()) {
+        *difference = difference.wrapping_add(amount);
     }
 }
 

@@ -178,3 +178,17 @@ fn the_stops_going_backward_are_the_stops_going_forward() {
         });
     }
 }
+
+/// A long slice lets instructions share a dispatch and put off their writes, which a single step does not.
+#[test]
+fn a_run_in_one_go_gives_the_state_of_single_steps() {
+    for isa in isa::ALL {
+        check(60, |dice| {
+            let ((text, program), model) = (random_machine(dice, isa), Model::fed());
+            let end = dice.below(model.run(&program).moments.len());
+            let mut session = testing::session(program.clone(), Some(INPUT), Default::default());
+            session.execute(&format!("seek {end}"), &mut Unattended).unwrap();
+            assert_eq!(testing::state(session.debugger.engine()), model.state_at(&program, end), "{text}");
+        });
+    }
+}

@@ -48,10 +48,11 @@ impl Machine for Quinix {
 
     #[inline(always)]
     fn execute<O: Observer>(&self, &words: &u64, cpu: &mut Cpu<O>) -> Outcome {
-        match carry_out(words, cpu) {
-            Ok(flow) => Ok(flow),
-            Err(blocked) => interrupts::handle_fault(cpu.lend(), blocked).map(Flow::costly),
-        }
+        carry_out(words, cpu)
+    }
+
+    fn recover<O: Observer>(&self, blocked: Box<Blocked>, cpu: Cpu<O>) -> Outcome {
+        interrupts::handle_fault(cpu, blocked).map(Flow::costly)
     }
 
     fn tick<O: Observer>(&self, next: Address, cpu: Cpu<O>) -> Address {

@@ -156,7 +156,7 @@ impl Script {
             Op::Return => {
                 let Some(&frame) = cpu.calls().innermost() else { return cpu.halt() };
                 cpu.close_frame();
-                return Ok(Flow::to(frame.return_to));
+                return cpu.go_to(frame.return_to);
             }
             Op::Read => {
                 let slot = first_input(cpu, op, 1)?;
@@ -269,7 +269,7 @@ fn call<O: Observer>(cpu: &mut Cpu<O>, kept: usize, target: i32) -> Outcome {
     }
     cpu.keep_operands(kept);
     cpu.open_frame(address(target), cpu.pc + 1);
-    Ok(Flow::to(address(target)))
+    cpu.go_to(address(target))
 }
 
 fn print_stack<O: Observer>(mut cpu: Cpu<O>) -> Outcome {
