@@ -43,7 +43,7 @@ struct Wiring<'a> {
     word: u32,
     /// False while `when` is tested, which is no part of any instruction.
     is_observed: bool,
-    /// Whether anything was read that the machine's own instructions can change.
+    /// Whether a counter was read, which any instruction may change.
     is_restless: bool,
 }
 
@@ -53,8 +53,7 @@ impl Surroundings for Wiring<'_> {
     }
 
     fn read(&mut self, place: Place, purpose: Purpose) -> Value {
-        self.is_restless |= !matches!(place, Place::Register(register) if register >= Register::FIRST_EXTRA);
-        self.bus.read(place, self.is_observed.then_some(purpose))
+        if self.is_observed { self.bus.read(place, Some(purpose)) } else { self.bus.consult(place) }
     }
 
     fn counter(&mut self, counter: Counter) -> Value {

@@ -33,8 +33,12 @@ pub fn random_hardware(dice: &mut Dice, isa: &'static Isa, text: &str) -> String
         file += &format!("[[instruction]]\nbits = '{bits}'\nalso = {also}\ndo = {:?}\n", entries(dice));
     }
     for _ in 0..dice.below(3) {
-        let when =
-            dice.pick(&["ready(1)".to_owned(), "$t % 37 == 5".into(), format!("ready(0) && {a} == 1")]);
+        let when = dice.pick(&[
+            "ready(1)".to_owned(),
+            "$t % 37 == 5".into(),
+            format!("ready(0) && {a} == 1"),
+            format!("{b} != 0 && @{} != 0", image.data.start.0),
+        ]);
         let saves = if architecture.interrupt_return.is_some() && dice.below(2) == 0 {
             "'pc', 'flags', 'registers'"
         } else {
@@ -91,6 +95,23 @@ fn an_interrupt_stops_at_a_breakpoint_in_its_handler_and_shows_as_a_call() {
     assert!(says(&mut session, "backtrace").contains("called from an interrupt before line"));
     says(&mut session, "continue");
     assert!(says(&mut session, "why R2").contains("the interrupt after line"));
+}
+
+#[test]
+fn an_interrupt_comes_in_the_step_that_changes_what_its_condition_reads() {
+    let text = "LABEL(again) INC(R1, 1) STORE(R1, 9, R0) BRR(again) LABEL(stop) HALT()";
+    for (when, time) in [("R1 == 50", 148), ("@9 == 50", 149), ("R1 > 48 && @(R1 - 41) == 50", 149)] {
+        let hardware = format!("[[interrupt]]\nwhen = '{when}'\nsaves = ['pc']\ndo = ['pc = stop']");
+        assert_eq!(report(load("hera", text, &hardware), &["continue"])["steps"], time + 1, "{when}");
+    }
+}
+
+#[test]
+fn a_loop_waits_for_a_key_that_an_interrupt_asks_for_after_a_register() {
+    let hardware = "[[interrupt]]\nwhen = 'R1 == 1 && ready(1)'\ndo = ['R2 = get(1)']";
+    let program = load("hera", "LABEL(again) SETLO(R1, 1) SETLO(R1, 0) BRR(again)", hardware);
+    let mut session = testing::session(program, None, Default::default());
+    assert!(says(&mut session, "continue").contains("waiting for input"));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::calls::CallStack;
 use super::state::State;
 use super::{
     Address, Afterwards, Blocked, Finding, Flow, Frame, Input, Machine, Memory, Observer, Outcome, Place,
-    Port, Purpose, Register, Time,
+    Port, Purpose, Register, Time, Value,
 };
 
 /// Keeps a program that goes wrong everywhere from hoarding warnings.
@@ -111,6 +111,16 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
     pub fn store(&mut self, address: Address, value: M::Word) {
         let old = self.state.memory.set(address, value);
         self.observer.write(Place::Cell(address), Some(old.into()), value.into());
+    }
+
+    /// A register or a cell, unobserved.
+    #[inline(always)]
+    pub(super) fn value_of(&self, place: Place) -> Value {
+        match place {
+            Place::Register(register) => self.peek(register).into(),
+            Place::Cell(address) => self.memory().get(address).into(),
+            Place::Slot(_) => 0,
+        }
     }
 
     /// Memory, unobserved.

@@ -14,10 +14,18 @@ pub struct Extended<'a, M> {
     patterns: &'a Patterns,
     pending: Pending,
     has_interrupts: bool,
-    /// Whether an interrupt could have become due since the last look.
-    alert: bool,
+    vigil: Vigil,
     /// Set when looking for an interrupt needs input that is still in a pipe.
     pub needs_input: bool,
+}
+
+/// When to look for an interrupt again, apart from after a declared instruction or a handler.
+#[derive(Clone, Copy)]
+enum Vigil {
+    None,
+    /// When a place that the last look consulted has changed.
+    Places,
+    EveryStep,
 }
 
 impl<'a, M: Machine> Extended<'a, M> {
@@ -30,7 +38,7 @@ impl<'a, M: Machine> Extended<'a, M> {
             patterns,
             pending: Pending::default(),
             has_interrupts,
-            alert: has_interrupts,
+            vigil: if has_interrupts { Vigil::EveryStep } else { Vigil::None },
             needs_input: false,
         }
     }
@@ -42,19 +50,32 @@ impl<'a, M: Machine> Extended<'a, M> {
     /// Carries out an instruction, and then takes the interrupt that would come before the next.
     #[inline(always)]
     pub fn step<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
-        let flow = self.execute(instruction, cpu)?;
-        if !self.has_interrupts || flow == Flow::ONWARD && !self.alert {
-            return Ok(flow);
-        }
+        let machine = self.machine;
+        let flow = if self.declaration(instruction).is_some() || machine.ends_interrupt(instruction, cpu) {
+            std::hint::cold_path();
+            let Cpu { state, observer, pc, until, left, may_run_on } = cpu.lend();
+            let observer = &mut (observer as &mut dyn Observer);
+            self.execute(instruction, Cpu { state, observer, pc, until, left, may_run_on })?
+        } else {
+            match machine.execute(instruction, cpu) {
+                Ok(flow) => flow,
+                Err(blocked) => machine.recover(blocked, cpu.lend())?,
+            }
+        };
         let next = flow.next(cpu.pc);
         // A handler that saved nothing returns by a jump of its own.
         if flow != Flow::ONWARD
             && cpu.calls().innermost().is_some_and(|frame| frame.is_interrupt() && frame.return_to == next)
+            && self.has_interrupts
             && cpu.peek(Register::HANDLER).into() == 0
         {
             cpu.close_frame();
         }
-        if flow.afterwards() == Afterwards::Halt || flow.is_jump() && !self.alert {
+        if (flow == Flow::ONWARD || flow.is_jump()) && !self.is_stirred(cpu) {
+            return Ok(flow);
+        }
+        std::hint::cold_path();
+        if !self.has_interrupts || flow.afterwards() == Afterwards::Halt {
             return Ok(flow);
         }
         Ok(self
@@ -62,14 +83,36 @@ impl<'a, M: Machine> Extended<'a, M> {
             .unwrap_or(flow))
     }
 
+    /// Whether an interrupt could have become due since the last look.
     #[inline(always)]
-    pub fn execute<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
-        let declared =
-            self.machine.word_of(instruction).and_then(|word| Some((self.patterns.find(word)?, word)));
+    fn is_stirred<O: Observer>(&self, cpu: &Cpu<M, O>) -> bool {
+        match self.vigil {
+            Vigil::None => false,
+            Vigil::Places => {
+                self.pending.consulted.iter().any(|&(place, value)| cpu.value_of(place) != value)
+            }
+            Vigil::EveryStep => true,
+        }
+    }
+
+    /// The pattern that an instruction fits, and its word.
+    #[inline(always)]
+    fn declaration(&self, instruction: &M::Instruction) -> Option<(usize, u32)> {
+        let word = self.machine.word_of(instruction)?;
+        Some((self.patterns.find(word)?, word))
+    }
+
+    /// Carries out any instruction, declared or not.
+    #[inline(never)]
+    pub fn execute(&mut self, instruction: &M::Instruction, mut cpu: Cpu<M, &mut dyn Observer>) -> Outcome {
+        let cpu = &mut cpu;
+        let declared = self.declaration(instruction);
         let (machine, extension) = (self.machine, self.extension);
         let jump = match declared {
             Some((pattern, word)) => {
-                self.alert = self.has_interrupts;
+                if self.has_interrupts {
+                    self.vigil = Vigil::EveryStep;
+                }
                 let mut bus = self.bus(cpu.lend());
                 let effect = extension.execute(pattern, word, &mut bus).inspect_err(|_| bus.take_back())?;
                 if !effect.also {
@@ -88,7 +131,7 @@ impl<'a, M: Machine> Extended<'a, M> {
         };
         let outcome = match resumed {
             Some(address) => Ok(Flow::to(address)),
-            None => machine.execute(instruction, cpu),
+            None => execute_slowly(machine, instruction, cpu.lend()),
         };
         if declared.is_none() {
             return outcome;
@@ -109,7 +152,7 @@ impl<'a, M: Machine> Extended<'a, M> {
         let mut bus = self.bus(cpu.lend());
         let address = extension.resume(&mut bus)?;
         bus.commit();
-        self.alert = true;
+        self.vigil = Vigil::EveryStep;
         let inside = cpu.calls().frames().iter().rev().position(|frame| frame.is_interrupt());
         (0..inside.map_or(0, |calls| calls + 1)).for_each(|_| cpu.close_frame());
         Some(address)
@@ -119,10 +162,15 @@ impl<'a, M: Machine> Extended<'a, M> {
     #[inline(never)]
     pub fn interrupt<O: Observer>(&mut self, mut cpu: Cpu<M, O>, afterwards: Afterwards) -> Option<Flow> {
         let (extension, next, now) = (self.extension, cpu.pc, cpu.now());
+        self.pending.consulted.clear();
         let mut bus = self.bus(cpu.lend());
         let poll = extension.interrupt(&mut bus).inspect_err(|_| bus.take_back());
         let afterwards = if bus.commit() { Afterwards::Costly } else { afterwards };
-        self.alert = poll != Ok(Poll::Quiet);
+        self.vigil = match poll {
+            Ok(Poll::Quiet) if self.pending.consulted.is_empty() => Vigil::None,
+            Ok(Poll::Quiet) => Vigil::Places,
+            _ => Vigil::EveryStep,
+        };
         match poll.map_err(|blocked| *blocked) {
             Ok(Poll::Taken(Some(handler))) => {
                 cpu.open_frame(handler, next);
@@ -141,4 +189,14 @@ impl<'a, M: Machine> Extended<'a, M> {
             }
         }
     }
+}
+
+/// The one copy of a machine's own instructions that serves wherever speed matters little.
+#[inline(never)]
+pub fn execute_slowly<M: Machine>(
+    machine: &M,
+    instruction: &M::Instruction,
+    mut cpu: Cpu<M, &mut dyn Observer>,
+) -> Outcome {
+    machine.execute(instruction, &mut cpu).or_else(|blocked| machine.recover(blocked, cpu))
 }

@@ -1,7 +1,9 @@
 //! Hardware that is added to a machine: instructions that come before its own, and interrupts.
 
 use super::input::Cursor;
-use super::{Address, Blocked, Cpu, Machine, Observer, Place, Port, Program, Purpose, Time, Value, Word};
+use super::{
+    Address, Blocked, Cpu, Machine, Observer, Place, Port, Program, Purpose, Register, Time, Value, Word,
+};
 
 /// Finds which of some patterns of bits is the first that a word fits, in constant time.
 pub struct Patterns(Box<[[u64; 256]; 4]>);
@@ -58,7 +60,8 @@ pub enum Poll {
     /// One was taken, and leads here if anywhere.
     Taken(Option<Address>),
     NotYet,
-    /// None can be due until a declared instruction runs, a handler returns or a key is typed.
+    /// None can be due until a declared instruction runs, a handler returns, a key is typed, or a place that
+    /// was consulted changes.
     Quiet,
 }
 
@@ -69,6 +72,8 @@ pub trait Bus {
     fn position(&self) -> (Address, Time, usize);
     /// With no purpose, the observer is not told.
     fn read(&mut self, place: Place, purpose: Option<Purpose>) -> Value;
+    /// Reads a place on which it depends whether an interrupt is due.
+    fn consult(&mut self, place: Place) -> Value;
     fn write(&mut self, place: Place, value: Value);
     fn separate(&mut self);
     fn begin_interrupt(&mut self);
@@ -82,6 +87,8 @@ pub struct Pending {
     old_values: Vec<(Place, Value)>,
     cursors: Option<[Cursor; Port::COUNT]>,
     prints: Vec<(Port, char)>,
+    /// The places that were consulted and that the machine's own instructions can change, with their values.
+    pub consulted: Vec<(Place, Value)>,
 }
 
 /// The one implementation of [`Bus`].
@@ -133,11 +140,17 @@ impl<M: Machine, O: Observer> Bus for CpuBus<'_, M, O> {
     fn read(&mut self, place: Place, purpose: Option<Purpose>) -> Value {
         match (place, purpose) {
             (Place::Register(register), Some(purpose)) => self.cpu.get(register, purpose).into(),
-            (Place::Register(register), None) => self.cpu.peek(register).into(),
             (Place::Cell(address), Some(purpose)) => self.cpu.load(address, purpose).into(),
-            (Place::Cell(address), None) => self.cpu.memory().get(address).into(),
-            (Place::Slot(_), _) => 0,
+            _ => self.cpu.value_of(place),
         }
+    }
+
+    fn consult(&mut self, place: Place) -> Value {
+        let value = self.cpu.value_of(place);
+        if !matches!(place, Place::Register(register) if register >= Register::FIRST_EXTRA) {
+            self.pending.consulted.push((place, value));
+        }
+        value
     }
 
     fn write(&mut self, place: Place, value: Value) {

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::engine::Pause;
-use super::extended::Extended;
+use super::extended::{Extended, execute_slowly};
 use super::state::{Core, State};
 
 use super::tripwire::TripwireObserver;
@@ -237,10 +237,9 @@ impl<M: Assembles> Running<M> {
             let mut hooks: &mut dyn Observer = journal;
             let cpu = &mut Cpu::for_one_step(&mut self.state, &mut hooks, now);
             let outcome = match self.program.extension() {
-                Some(extension) => {
-                    Extended::new(&snippet.machine, &self.program, extension).execute(&instruction, cpu)
-                }
-                None => snippet.machine.execute(&instruction, cpu),
+                Some(extension) => Extended::new(&snippet.machine, &self.program, extension)
+                    .execute(&instruction, cpu.lend()),
+                None => execute_slowly(&snippet.machine, &instruction, cpu.lend()),
             };
             let transfers = |event: &Event| {
                 matches!(event, Event::Branch { .. } | Event::Jump | Event::Call(_) | Event::Return)
