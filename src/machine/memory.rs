@@ -8,6 +8,9 @@ use super::{Address, Time, Word};
 
 /// No machine's memory or operand stack is larger.
 pub const MAX_CELLS: u32 = 1 << 24;
+/// A memory up to this size has all its cells from the start.
+const SMALL_MEMORY: u32 = 1 << 16;
+const MAX_PAGES: usize = MAX_CELLS as usize / PAGE_LEN;
 
 /// Each page, with a time by which it was last written. Pages that are `None`, or past the end, are all zero.
 #[derive(Clone, Default)]
@@ -32,17 +35,19 @@ impl<W: Word> SavedMemory<W> {
 /// The cells of a running machine.
 pub struct Memory<W> {
     size: u32,
-    /// The cells up to the highest one ever written. It grows on demand, so that a small program on a
-    /// large machine starts at once.
+    /// The cells up to the highest one ever written. A large memory grows on demand, so that a small
+    /// program starts at once.
     cells: Vec<W>,
-    /// The pages that may differ from `saved`.
-    dirty: Vec<bool>,
+    /// The pages that may differ from `saved`. Every page has its flag, so that a store checks no second bound.
+    dirty: [bool; MAX_PAGES],
     saved: SavedMemory<W>,
 }
 
 impl<W: Word> Memory<W> {
     pub fn new(size: u32) -> Self {
-        Self { size, cells: Vec::new(), dirty: Vec::new(), saved: SavedMemory::default() }
+        let (size, saved) = (size.min(MAX_CELLS), SavedMemory::default());
+        let cells = if size <= SMALL_MEMORY { vec![W::default(); size as usize] } else { Vec::new() };
+        Self { size, cells, dirty: [false; MAX_PAGES], saved }
     }
 
     pub fn size(&self) -> u32 {
@@ -57,19 +62,20 @@ impl<W: Word> Memory<W> {
 
     #[inline(always)]
     pub fn get(&self, address: Address) -> W {
-        self.cells.get(address.index()).copied().unwrap_or_default()
+        self.cells.get(address.index()).copied().unwrap_or_else(|| {
+            std::hint::cold_path();
+            W::default()
+        })
     }
 
     /// Returns the old value. A write outside the memory is dropped.
     #[inline(always)]
     pub fn set(&mut self, address: Address, value: W) -> W {
-        match (self.cells.get_mut(address.index()), self.dirty.get_mut(address.index() / PAGE_LEN)) {
-            (Some(cell), Some(dirty)) => {
-                *dirty = true;
-                std::mem::replace(cell, value)
-            }
-            _ => self.grow_and_set(address, value),
-        }
+        let Some(cell) = self.cells.get_mut(address.index()) else {
+            return self.grow_and_set(address, value);
+        };
+        self.dirty[address.index() / PAGE_LEN % MAX_PAGES] = true;
+        std::mem::replace(cell, value)
     }
 
     #[cold]
@@ -89,12 +95,11 @@ impl<W: Word> Memory<W> {
             let mut cells = vec![W::default(); len];
             cells[..self.cells.len()].copy_from_slice(&self.cells);
             self.cells = cells;
-            self.dirty.resize(len.div_ceil(PAGE_LEN), false);
         }
     }
 
     pub fn save(&mut self, now: Time, ledger: &Ledger) -> SavedMemory<W> {
-        while self.saved.0.len() < self.dirty.len() {
+        while self.saved.0.len() < self.page_count() {
             self.saved.0.push_back(None);
         }
         for (number, (chunk, dirty)) in self.cells.chunks(PAGE_LEN).zip(&mut self.dirty).enumerate() {
@@ -118,8 +123,13 @@ impl<W: Word> Memory<W> {
                 .chain(std::iter::repeat(None))
         };
         let shared = identities(&self.saved).zip(identities(other)).map(|(ours, theirs)| ours == theirs);
-        let suspect = self.dirty.iter().zip(shared).map(|(&dirty, shared)| dirty || !shared);
+        let suspect =
+            self.dirty[..self.page_count()].iter().zip(shared).map(|(&dirty, shared)| dirty || !shared);
         suspect.enumerate().filter_map(|(number, suspect)| suspect.then_some(number))
+    }
+
+    fn page_count(&self) -> usize {
+        self.cells.len().div_ceil(PAGE_LEN)
     }
 
     fn page_range(&self, number: usize) -> std::ops::Range<usize> {
@@ -127,7 +137,7 @@ impl<W: Word> Memory<W> {
     }
 
     pub fn restore(&mut self, saved: &SavedMemory<W>) {
-        if saved.0.len() > self.dirty.len() {
+        if saved.0.len() > self.page_count() {
             self.grow(saved.0.len() * PAGE_LEN);
         }
         for number in self.suspect_pages(saved).collect::<Vec<_>>() {
@@ -137,7 +147,8 @@ impl<W: Word> Memory<W> {
                 None => self.cells[range].fill(W::default()),
             }
         }
-        self.dirty.fill(false);
+        let count = self.page_count();
+        self.dirty[..count].fill(false);
         self.saved = saved.clone();
     }
 
@@ -154,7 +165,7 @@ impl<W: Word> Memory<W> {
 
     pub fn non_zero(&self) -> impl Iterator<Item = (Address, W)> {
         let used =
-            (0..self.dirty.len()).filter(|&number| self.dirty[number] || self.saved.page(number).is_some());
+            (0..self.page_count()).filter(|&number| self.dirty[number] || self.saved.page(number).is_some());
         let cells = used
             .flat_map(|number| self.page_range(number))
             .map(|index| (Address(index as u32), self.cells[index]));
