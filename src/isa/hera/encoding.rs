@@ -1,7 +1,7 @@
 //! Between words of machine code and decoded instructions, by the table.
 
-use super::CARRY_BIT;
 use super::table::{ALIASES, Op, Operand, Row, TABLE, spell};
+use super::{CARRY_BIT, SP};
 use crate::isa::table::OperandKind;
 use crate::machine::{OperationDoc, Register, Value};
 
@@ -74,14 +74,19 @@ pub fn decode(word: u16) -> Decoded {
     decoded
 }
 
-/// Gives the first instruction of each `SET` and `CMP` the operands of the second, so that one
-/// dispatch serves both. The second stays as it is, for a run that pauses or jumps between them.
+/// Gives the first instruction of each `SET`, `CMP` and `CALL` of a label the operands of the others, so that one
+/// dispatch serves them all. The others stay as they are, for a run that pauses or jumps between them.
 pub fn pair_up(code: &mut [Decoded]) {
     for index in 1..code.len() {
         let (first, second) = (code[index - 1], code[index]);
         code[index - 1] = match (first.op, second.op) {
-            (Op::SetLo, Op::SetHi) if first.d == second.d => {
-                Decoded { op: Op::SetLoHi, n: second.n << 8 | first.n & 0xff, ..first }
+            // A write to SP may warn.
+            (Op::SetLo, Op::SetHi) if first.d == second.d && first.d != SP => {
+                let set = Decoded { op: Op::SetLoHi, n: second.n << 8 | first.n & 0xff, ..first };
+                match code.get(index + 1) {
+                    Some(&Decoded { op: Op::Call, a, b, .. }) => Decoded { op: Op::SetCall, a, b, ..set },
+                    _ => set,
+                }
             }
             (Op::FOn, Op::Sub) if first.n == CARRY_BIT => {
                 Decoded { op: Op::COnSub, word: first.word, ..second }

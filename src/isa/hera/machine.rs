@@ -8,9 +8,7 @@ use super::library::{self, Convention};
 use super::table::{Op, assembler_only};
 use super::{CARRY, CARRY_BLOCK, FLAGS, FP, FP_ALT, OVERFLOW, PC_RET, R0, SIGN, SP, SPACE, ZERO, cell, lint};
 use crate::machine::Purpose::{Address as Addressing, Data, Decision, Target};
-use crate::machine::{
-    self, Address, Blocked, EditError, FaultKind, Flow, Instruction, Machine, Memory, Observer,
-};
+use crate::machine::{self, Address, Blocked, EditError, FaultKind, Instruction, Machine, Memory, Observer};
 use crate::machine::{Outcome, Place, Register};
 
 type Cpu<'a, O> = machine::Cpu<'a, Hera, O>;
@@ -49,8 +47,15 @@ impl Machine for Hera {
             Op::SetLo => self.write(cpu, *d, *n),
             Op::SetHi => self.set_high(cpu, *d, *n),
             Op::SetLoHi => {
-                self.set(cpu, *d, *n as i8 as u16);
-                if cpu.runs_on() { self.set_high(cpu, *d, *n >> 8) } else { cpu.proceed() }
+                set_both_halves(cpu, *d, *n);
+                cpu.proceed()
+            }
+            Op::SetCall => {
+                if set_both_halves(cpu, *d, *n) && cpu.runs_on() {
+                    self.call(cpu, *a, *b)
+                } else {
+                    cpu.proceed()
+                }
             }
             Op::And => self.logic(cpu, instruction, |x, y| x & y),
             Op::Or => self.logic(cpu, instruction, |x, y| x | y),
@@ -59,18 +64,28 @@ impl Machine for Hera {
                 let (x, y, carry) = (cpu.get(*a, Data), cpu.get(*b, Data), carry_or(cpu, false));
                 self.add(cpu, *d, x, y, carry)
             }
-            Op::Sub => self.subtract(cpu, instruction),
+            Op::Sub => {
+                // x - y - borrow is x + !y + carry, flags and all.
+                let (x, y, carry) = (cpu.get(*a, Data), cpu.get(*b, Data), carry_or(cpu, true));
+                self.add(cpu, *d, x, !y, carry)
+            }
             Op::COnSub => {
                 cpu.set(CARRY, 1);
-                if cpu.runs_on() { self.subtract(cpu, instruction) } else { cpu.proceed() }
+                if !cpu.runs_on() {
+                    return cpu.proceed();
+                }
+                // The carry is known to be on, but observers are told that it is read.
+                let (x, y, _) = (cpu.get(*a, Data), cpu.get(*b, Data), carry_or(cpu, true));
+                self.subtract(cpu, *d, x, y)
             }
             Op::Inc => {
                 let x = cpu.get(*d, Data);
-                self.add(cpu, *d, x, *n, false)
+                let (sum, overflow) = x.cast_signed().overflowing_add(n.cast_signed());
+                self.arithmetic(cpu, *d, sum.cast_unsigned(), x.checked_add(*n).is_none(), overflow)
             }
             Op::Dec => {
                 let x = cpu.get(*d, Data);
-                self.add(cpu, *d, x, !*n, true)
+                self.subtract(cpu, *d, x, *n)
             }
             Op::Asl => {
                 let (x, carry) = (cpu.get(*b, Data), carry_or(cpu, false));
@@ -160,12 +175,7 @@ impl Machine for Hera {
             Op::BnsR => skip(cpu, *n, |cpu| !is_on(cpu, SIGN)),
             Op::BvR => skip(cpu, *n, |cpu| is_on(cpu, OVERFLOW)),
             Op::BnvR => skip(cpu, *n, |cpu| !is_on(cpu, OVERFLOW)),
-            Op::Call => {
-                let (target, return_to) = (cell(cpu.get(*b, Target)), cpu.pc + 1);
-                self.link(cpu, *a, *b, return_to);
-                cpu.open_frame(target, return_to);
-                Ok(Flow::to(target))
-            }
+            Op::Call => self.call(cpu, *a, *b),
             Op::Return => {
                 let (target, next) = (cell(cpu.get(*b, Target)), cpu.pc + 1);
                 if cpu.calls().innermost().is_none_or(|frame| frame.return_to != target)
@@ -176,7 +186,7 @@ impl Machine for Hera {
                 }
                 self.link(cpu, *a, *b, next);
                 cpu.close_frame();
-                Ok(Flow::to(target))
+                cpu.go_to(target)
             }
             Op::Native => library::run(cpu.lend(), *n, self.convention),
             Op::DebugPrint => {
@@ -253,11 +263,26 @@ impl Hera {
         self.write(cpu, register, byte << 8 | low)
     }
 
-    /// x - y - borrow is x + !y + carry, flags and all.
+    /// With no borrow.
     #[inline(always)]
-    fn subtract<O: Observer>(&self, cpu: &mut Cpu<O>, &Decoded { d, a, b, .. }: &Decoded) -> Outcome {
-        let (x, y, carry) = (cpu.get(a, Data), cpu.get(b, Data), carry_or(cpu, true));
-        self.add(cpu, d, x, !y, carry)
+    fn subtract<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, x: u16, y: u16) -> Outcome {
+        let (difference, overflow) = x.cast_signed().overflowing_sub(y.cast_signed());
+        self.arithmetic(cpu, register, difference.cast_unsigned(), x >= y, overflow)
+    }
+
+    /// Writes a result and all four flags.
+    #[inline(always)]
+    fn arithmetic<O: Observer>(
+        &self,
+        cpu: &mut Cpu<O>,
+        register: Register,
+        value: u16,
+        carry: bool,
+        overflow: bool,
+    ) -> Outcome {
+        cpu.set(OVERFLOW, overflow.into());
+        cpu.set(CARRY, carry.into());
+        self.result(cpu, register, value)
     }
 
     /// Writes a result and the flags s and z.
@@ -283,9 +308,7 @@ impl Hera {
     fn add<O: Observer>(&self, cpu: &mut Cpu<O>, register: Register, x: u16, y: u16, carry: bool) -> Outcome {
         let wide = u32::from(x) + u32::from(y) + u32::from(carry);
         let sum = wide as u16;
-        cpu.set(OVERFLOW, ((x ^ sum) & (y ^ sum)) >> 15);
-        cpu.set(CARRY, (wide >> 16) as u16);
-        self.result(cpu, register, sum)
+        self.arithmetic(cpu, register, sum, wide >> 16 == 1, ((x ^ sum) & (y ^ sum)) >> 15 == 1)
     }
 
     #[inline(always)]
@@ -297,9 +320,15 @@ impl Hera {
         } else {
             (signed as u16, x.checked_mul(y).is_none(), i16::try_from(signed).is_err())
         };
-        cpu.set(OVERFLOW, overflow.into());
-        cpu.set(CARRY, carry.into());
-        self.result(cpu, d, value)
+        self.arithmetic(cpu, d, value, carry, overflow)
+    }
+
+    #[inline(always)]
+    fn call<O: Observer>(&self, cpu: &mut Cpu<O>, a: Register, b: Register) -> Outcome {
+        let (target, return_to) = (cell(cpu.get(b, Target)), cpu.pc + 1);
+        self.link(cpu, a, b, return_to);
+        cpu.open_frame(target, return_to);
+        cpu.go_to(target)
     }
 
     /// The half that `CALL` and `RETURN` share: b gets the way back, and FP is swapped with a.
@@ -326,6 +355,18 @@ impl Hera {
             format!("SP is {sp:#06x}, inside the data that starts at {data:#06x}; {cause}")
         });
     }
+}
+
+/// `SETLO` and then, if the run may go on, `SETHI`. Returns whether it did.
+#[inline(always)]
+fn set_both_halves<O: Observer>(cpu: &mut Cpu<O>, register: Register, value: u16) -> bool {
+    cpu.set(register, value as i8 as u16);
+    let runs_on = cpu.runs_on();
+    if runs_on {
+        cpu.get(register, Data);
+        cpu.set(register, value);
+    }
+    runs_on
 }
 
 /// The carry flag, or `blocked` while carry-block is on.

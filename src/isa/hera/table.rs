@@ -91,8 +91,8 @@ impl OperandKind for Operand {
 
 operations! {
     operands: Operand;
-    // The last two are common pairs of instructions; see `encoding::pair_up`.
-    unnamed: [Native, DebugPrint, SetLoHi, COnSub];
+    // The last three are common runs of instructions; see `encoding::pair_up`.
+    unnamed: [Native, DebugPrint, SetLoHi, SetCall, COnSub];
 
     SetLo = 0xe000, "SETLO", [D, Byte], "Sets d to the byte n, sign-extended.";
     SetHi = 0xf000, "SETHI", [D, Byte], "Sets the high byte of d to n and keeps the low byte.";
