@@ -96,7 +96,7 @@ pub fn assemble(assembly: &mut Assembly) -> TsAsm {
     for (index, span) in jumps {
         let name = assembly.sources.text(span).to_owned();
         if let Some((target, instruction)) = assembly.resolve(&name, span, "NAME:").zip(code.get_mut(index)) {
-            instruction.inputs[2] = Input::Constant(target as u8);
+            instruction.inputs[2] = Input::constant(target as u8);
         }
     }
     assembly.image.memory_size = SPACE;
@@ -157,7 +157,7 @@ impl Assembler {
             Operand::Cell => {
                 instruction.inputs[1] = self.input(first_part, assembly);
                 instruction.inputs[2] =
-                    token.parts.get(2).map_or(Input::Constant(0), |offset| self.input(offset, assembly));
+                    token.parts.get(2).map_or(Input::constant(0), |offset| self.input(offset, assembly));
             }
             Operand::Target => self.jumps.push((self.code.len(), token.span)),
         }
@@ -166,11 +166,11 @@ impl Assembler {
     fn input(&self, token: &Token, assembly: &mut Assembly) -> Input {
         match token.rule {
             Rule::immediate => {
-                Input::Constant(immediate::read(token.text, token.span, assembly).unwrap_or(0))
+                Input::constant(immediate::read(token.text, token.span, assembly).unwrap_or(0))
             }
             _ => match register(token, assembly) {
-                PC => Input::Constant(assembly.snippet_at.map_or(self.code.len(), Address::index) as u8),
-                register => Input::Register(register),
+                PC => Input::constant(assembly.snippet_at.map_or(self.code.len(), Address::index) as u8),
+                register => Input::register(register),
             },
         }
     }

@@ -14,12 +14,28 @@ type Cpu<'a, O> = machine::Cpu<'a, TsAsm, O>;
 /// How many frames a jump may close at once. A function that never saved `lr` skips its caller.
 const MAX_SKIPPED_FRAMES: usize = 16;
 
-/// Where an operand's value comes from.
+/// Where an operand's value comes from. One of its parts is always 0, so it is read as their sum, with no test.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Input {
-    Register(Register),
+pub struct Input {
+    register: Register,
+    constant: u8,
+}
+
+impl Input {
+    pub fn register(register: Register) -> Self {
+        Self { register, constant: 0 }
+    }
+
     /// An immediate, a label, or `pc`, whose value each instruction knows.
-    Constant(u8),
+    pub fn constant(constant: u8) -> Self {
+        Self { register: PC, constant }
+    }
+
+    /// `pc` stands for none, because its place among the registers is never written.
+    #[inline(always)]
+    fn is_register(self) -> bool {
+        self.register != PC
+    }
 }
 
 /// An instruction, ready to run.
@@ -34,7 +50,7 @@ pub struct Decoded {
 
 impl Decoded {
     pub fn new(op: Op) -> Self {
-        Self { op, dest: Register(0), inputs: [Input::Constant(0); 3] }
+        Self { op, dest: Register(0), inputs: [Input::constant(0); 3] }
     }
 }
 
@@ -61,7 +77,7 @@ impl Machine for TsAsm {
         let &Decoded { op, dest, inputs: [ref n, ref base, ref x] } = instruction;
         match op {
             Op::Label => cpu.proceed(),
-            Op::Mov if dest == PC && *x == Input::Register(LR) => self.return_through_link(cpu),
+            Op::Mov if dest == PC && x.register == LR => self.return_through_link(cpu),
             Op::Mov => arithmetic(cpu, instruction, |_, x| x),
             Op::Add => arithmetic(cpu, instruction, u8::wrapping_add),
             Op::Sub => arithmetic(cpu, instruction, u8::wrapping_sub),
@@ -110,9 +126,9 @@ impl Machine for TsAsm {
             Op::Bl => {
                 let target = address(read(cpu, x, Target));
                 call(cpu, target, (cpu.pc.0 + 1) as u8);
-                Ok(machine::Flow::to(target))
+                cpu.go_to(target)
             }
-            Op::Br if *n == Input::Register(LR) => self.return_through_link(cpu),
+            Op::Br if n.register == LR => self.return_through_link(cpu),
             Op::Br => {
                 let target = read(cpu, n, Target);
                 write(cpu, PC, target, true)
@@ -129,18 +145,18 @@ impl Machine for TsAsm {
     fn describe(&self, Decoded { op, dest, inputs }: Decoded) -> Instruction {
         let name =
             |register| if register == PC { "pc".to_owned() } else { ARCHITECTURE.register_name(register) };
-        let [n, base, x] = inputs.map(|input| match input {
-            Input::Register(register) => name(register),
-            Input::Constant(value) => format!("#{value:08b}"),
+        let [n, base, x] = inputs.map(|input| match input.is_register() {
+            true => name(input.register),
+            false => format!("#{:08b}", input.constant),
         });
-        let operand = |kind: &Operand| match (kind, inputs[2]) {
-            (Operand::Dest, _) => name(dest),
-            (Operand::Source, _) => n.clone(),
-            (Operand::Target, Input::Constant(index)) => index.to_string(),
-            (Operand::Flexible | Operand::Target, _) => x.clone(),
-            (Operand::Cell, _) => format!("[{base}, {x}]"),
-            (Operand::DestList, _) => format!("{{{}}}", name(dest)),
-            (Operand::SourceList, _) => format!("{{{n}}}"),
+        let operand = |kind: &Operand| match kind {
+            Operand::Dest => name(dest),
+            Operand::Source => n.clone(),
+            Operand::Target if !inputs[2].is_register() => inputs[2].constant.to_string(),
+            Operand::Flexible | Operand::Target => x.clone(),
+            Operand::Cell => format!("[{base}, {x}]"),
+            Operand::DestList => format!("{{{}}}", name(dest)),
+            Operand::SourceList => format!("{{{n}}}"),
         };
         let text = op.row().map(|row| spell(row.name, &row.operands.iter().map(operand).collect::<Vec<_>>()));
         Instruction { text: text.unwrap_or_else(|| "(label)".into()), words: Vec::new() }
@@ -183,10 +199,10 @@ fn purpose_for(dest: Register) -> Purpose {
 
 #[inline(always)]
 fn read<O: Observer>(cpu: &mut Cpu<O>, input: &Input, purpose: Purpose) -> u8 {
-    match *input {
-        Input::Register(register) => cpu.get(register, purpose),
-        Input::Constant(value) => value,
+    if input.is_register() {
+        cpu.get(input.register, purpose);
     }
+    cpu.peek(input.register).wrapping_add(input.constant)
 }
 
 #[inline(always)]
@@ -196,7 +212,7 @@ fn arithmetic<O: Observer>(
     f: fn(u8, u8) -> u8,
 ) -> Outcome {
     let value = f(read(cpu, n, purpose_for(dest)), read(cpu, x, purpose_for(dest)));
-    write(cpu, dest, value, matches!(n, Input::Register(_)) || matches!(x, Input::Register(_)))
+    write(cpu, dest, value, n.is_register() || x.is_register())
 }
 
 /// Writing `pc` jumps, and a jump to a return address that was `computed` returns.
@@ -206,11 +222,20 @@ fn write<O: Observer>(cpu: &mut Cpu<O>, dest: Register, value: u8, computed: boo
         cpu.set(dest, value);
         return cpu.proceed();
     }
-    let mut frames = cpu.calls().frames().iter().rev().take(MAX_SKIPPED_FRAMES);
-    if let Some(skipped) = frames.position(|frame| computed && frame.return_to == address(value)) {
-        (0..=skipped).for_each(|_| cpu.close_frame());
+    if computed && cpu.calls().innermost().is_some_and(|frame| frame.return_to == address(value)) {
+        cpu.close_frame();
+    } else if computed {
+        close_skipped_frames(cpu.lend(), address(value));
     }
     cpu.jump(address(value))
+}
+
+#[cold]
+fn close_skipped_frames<O: Observer>(mut cpu: Cpu<O>, target: Address) {
+    let mut frames = cpu.calls().frames().iter().rev().take(MAX_SKIPPED_FRAMES);
+    if let Some(skipped) = frames.position(|frame| frame.return_to == target) {
+        (0..=skipped).for_each(|_| cpu.close_frame());
+    }
 }
 
 #[inline(always)]
