@@ -92,9 +92,8 @@ impl Machine for Quinix {
 #[inline(always)]
 fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
     let word = words as u32;
-    let [code, d, a, b] = [(word >> 24) as u8, (word >> 16) as u8, (word >> 8) as u8, word as u8];
-    let fields = [d, a, b];
-    match Op::with_code(code.into()) {
+    let (code, fields @ [d, a, _]) = split(word);
+    match Op::with_code(code) {
         Some(Op::Halt) => cpu.halt(),
         Some(Op::Nop) => cpu.proceed(),
         Some(Op::Wait) => devices::wait(cpu.lend()).map(|()| Flow::costly(cpu.pc)),
@@ -102,32 +101,15 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
             let number = read(cpu, a, Decision)?;
             interrupts::software(cpu.lend(), number)
         }
-        Some(Op::Load) => {
-            let (target, cell) = (writable(d)?, cell(read(cpu, a, Addressing)?)?);
-            if cell == devices::CLOCK {
-                std::hint::cold_path();
-                cpu.devices().clock_reads += 1;
-            }
-            let value = cpu.load(cell, Data);
-            cpu.set(target, value);
-            cpu.proceed()
-        }
-        Some(Op::Store) => {
-            let (value, cell) = (read(cpu, a, Data)?, cell(read(cpu, d, Addressing)?)?);
-            if cell < ORIGIN {
-                std::hint::cold_path();
-                return devices::store(cpu.lend(), cell, value);
-            }
-            cpu.store(cell, value);
-            cpu.proceed()
-        }
+        Some(Op::Load) => load(cpu, fields),
+        Some(Op::Store) => store(cpu, fields),
         Some(Op::Constant) => {
             cpu.set(writable(d)?, (words >> 32) as u32);
-            Ok(Flow::to(cpu.pc + 2))
+            cpu.go_to(cpu.pc + 2)
         }
         Some(Op::Mov) => unary(cpu, fields, |a| a),
         Some(Op::Not) => unary(cpu, fields, |a| !a),
-        Some(Op::Add) => binary(cpu, fields, u32::wrapping_add),
+        Some(Op::Add) => add(cpu, words),
         Some(Op::Sub) => binary(cpu, fields, u32::wrapping_sub),
         Some(Op::Mul) => binary(cpu, fields, u32::wrapping_mul),
         Some(Op::Div) => binary(cpu, fields, |a, b| a.checked_div(b).unwrap_or(0)),
@@ -157,17 +139,7 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
         Some(Op::IToF) => unary(cpu, fields, |a| bits(a as i32 as f32)),
         Some(Op::UToF) => unary(cpu, fields, |a| bits(a as f32)),
         Some(Op::FToI) => unary(cpu, fields, float_to_integer),
-        Some(Op::Jmp) => {
-            let (target, after) = (Address(read(cpu, a, Target)?), cpu.pc + 1);
-            if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
-                cpu.open_frame(target, after);
-                return Ok(Flow::to(target));
-            }
-            if a == LINK.0 && !returns(cpu, target) {
-                check_return(cpu, target);
-            }
-            jump(cpu, target)
-        }
+        Some(Op::Jmp) => call_or_jump(cpu, fields),
         Some(Op::Jz) => jump_if(cpu, fields, Address(0), |test| test == 0),
         Some(Op::Jnz) => jump_if(cpu, fields, Address(0), |test| test != 0),
         Some(Op::RJmp) => {
@@ -178,6 +150,12 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
         Some(Op::RJnz) => jump_if(cpu, fields, cpu.pc, |test| test != 0),
         Some(Op::Word | Op::Unpadded) | None => Err(no_instruction(word, cpu.pc)),
     }
+}
+
+/// A word's opcode, and its fields d, a and b.
+#[inline(always)]
+fn split(word: u32) -> (u32, [u8; 3]) {
+    (word >> 24, [(word >> 16) as u8, (word >> 8) as u8, word as u8])
 }
 
 fn float(bits: u32) -> f32 {
@@ -226,13 +204,62 @@ fn binary<O: Observer>(cpu: &mut Cpu<O>, [d, a, b]: [u8; 3], f: fn(u32, u32) -> 
     cpu.proceed()
 }
 
+#[inline(always)]
+fn load<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
+    let (target, cell) = (writable(d)?, cell(read(cpu, a, Addressing)?)?);
+    if cell == devices::CLOCK {
+        std::hint::cold_path();
+        cpu.devices().clock_reads += 1;
+    }
+    let value = cpu.load(cell, Data);
+    cpu.set(target, value);
+    cpu.proceed()
+}
+
+#[inline(always)]
+fn store<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
+    let (value, cell) = (read(cpu, a, Data)?, cell(read(cpu, d, Addressing)?)?);
+    if cell < ORIGIN {
+        std::hint::cold_path();
+        return devices::store(cpu.lend(), cell, value);
+    }
+    cpu.store(cell, value);
+    cpu.proceed()
+}
+
+#[inline(always)]
+fn call_or_jump<O: Observer>(cpu: &mut Cpu<O>, [_, a, _]: [u8; 3]) -> Outcome {
+    let (target, after) = (Address(read(cpu, a, Target)?), cpu.pc + 1);
+    if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
+        cpu.open_frame(target, after);
+        return cpu.go_to(target);
+    }
+    if a == LINK.0 && !returns(cpu, target) {
+        check_return(cpu, target);
+    }
+    jump(cpu, target)
+}
+
+/// A sum is often an address for the next instruction, or the last act of a loop. Then the two share the dispatch.
+#[inline(always)]
+fn add<O: Observer>(cpu: &mut Cpu<O>, words: u64) -> Outcome {
+    let ((_, fields), (code, following)) = (split(words as u32), split((words >> 32) as u32));
+    binary(cpu, fields, u32::wrapping_add)?;
+    match Op::with_code(code) {
+        Some(Op::Store) if cpu.runs_on() => store(cpu, following),
+        Some(Op::Load) if cpu.runs_on() => load(cpu, following),
+        Some(Op::Jmp) if cpu.runs_on() => call_or_jump(cpu, following),
+        _ => cpu.proceed(),
+    }
+}
+
 /// A conditional jump often follows, and then it shares the dispatch.
 #[inline(always)]
 fn compare<O: Observer>(cpu: &mut Cpu<O>, words: u64, holds: fn(u32, u32) -> bool) -> Outcome {
-    let [code, jump @ .., _, d, a, b] = words.to_be_bytes();
+    let ((_, [d, a, b]), (code, jump)) = (split(words as u32), split((words >> 32) as u32));
     let value = holds(read(cpu, a, Data)?, read(cpu, b, Data)?);
     cpu.set(writable(d)?, value.into());
-    match Op::with_code(code.into()) {
+    match Op::with_code(code) {
         Some(Op::Jz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test == 0),
         Some(Op::Jnz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test != 0),
         _ => cpu.proceed(),

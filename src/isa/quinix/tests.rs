@@ -8,7 +8,7 @@ pub fn random_program(dice: &mut Dice) -> String {
     let operation = |dice: &mut Dice| {
         let [d, a, b] = [(); 3].map(|()| dice.one_of("r1 r2 r3"));
         calls += 1;
-        match dice.below(16) {
+        match dice.below(18) {
             0 | 1 => format!("constant {d} {}", dice.one_of("0 1 2 -1 77 1.5f")),
             2..=5 => format!("{} {d} {a} {b}", dice.one_of("add sub mul div lt eq shl sar fadd")),
             6 | 7 => format!("constant r9 @{}\nstore r9 {a}", dice.one_of("a b c a b c a b two")),
@@ -21,6 +21,8 @@ pub fn random_program(dice: &mut Dice) -> String {
                 dice.one_of("r10 r11")
             ),
             14 => "int r11".to_owned(),
+            15 => format!("constant r9 @a\nadd r9 r9 {a}\n{}", dice.pick(&["store r9 r1", "load r2 r9"])),
+            16 => format!("constant r9 @two\nadd {d} {a} {b}\njmp r9"),
             _ => dice.one_of("nop nop wait").to_owned(),
         }
     };
