@@ -12,12 +12,18 @@ pub const OUTSIDE: u16 = DEVICES - 1;
 const MOST_SKIPPED: usize = 32;
 
 #[inline(always)]
-pub fn call<O: Observer>(cpu: &mut Cpu<O>, target: u16) -> Flow {
+pub fn call<O: Observer>(cpu: &mut Cpu<O>, target: u16) -> Outcome {
+    link(cpu, target);
+    cpu.go_to(cell(target))
+}
+
+/// All of a call but its jump.
+#[inline(always)]
+pub fn link<O: Observer>(cpu: &mut Cpu<O>, target: u16) {
     cpu.separate();
     cpu.set(LINK, next(cpu));
     cpu.open_frame(cell(target), cell(next(cpu)));
     note_jump(cpu, target);
-    Flow::to(cell(target))
 }
 
 #[inline(always)]

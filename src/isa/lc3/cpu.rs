@@ -57,14 +57,26 @@ pub fn next<O: Observer>(cpu: &Cpu<O>) -> u16 {
     (cpu.pc.0 as u16).wrapping_add(1)
 }
 
-/// Returns them as the three bits of a branch.
+/// Most flags are never read, so they are left until they are, where that cannot be noticed.
 #[inline(always)]
-pub fn set_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) -> u16 {
-    let (negative, zero, positive) = (value >> 15, u16::from(value == 0), u16::from(value.cast_signed() > 0));
-    cpu.set(NEGATIVE, negative);
-    cpu.set(ZERO, zero);
-    cpu.set(POSITIVE, positive);
-    negative * 4 + zero * 2 + positive
+pub fn set_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) {
+    if cpu.may_defer() { cpu.devices().unflagged = Some(value) } else { write_flags(cpu, value) }
+}
+
+#[inline(always)]
+pub fn settle_flags<O: Observer>(cpu: &mut Cpu<O>) {
+    if cpu.may_defer()
+        && let Some(value) = cpu.devices().unflagged.take()
+    {
+        write_flags(cpu, value);
+    }
+}
+
+#[inline(always)]
+fn write_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) {
+    cpu.set(NEGATIVE, value >> 15);
+    cpu.set(ZERO, (value == 0).into());
+    cpu.set(POSITIVE, (value.cast_signed() > 0).into());
 }
 
 #[inline(always)]

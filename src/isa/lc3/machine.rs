@@ -3,20 +3,41 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use super::cpu::{Cpu, Lc3, is_user_space, next, note_jump, set_flags};
+use super::cpu::{Cpu, Lc3, is_user_space, next, note_jump, set_flags, settle_flags};
 use super::encoding::{Decoded, Decodings, decode};
 use super::lint::Checks;
 use super::state::System;
 use super::table::Op;
 use super::{
-    DEVICES, Edition, LINK, MEMORY_SIZE, NEGATIVE, POSITIVE, STACK, ZERO, calls, cell, devices, system, traps,
+    DEVICES, Edition, LINK, MEMORY_SIZE, NEGATIVE, POSITIVE, STACK, USER_SPACE, ZERO, calls, cell, devices,
+    system, traps,
 };
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Target};
 use crate::machine::{Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Register};
 
+/// Every word below this is a branch.
+const AFTER_BRANCHES: u16 = 0x1000;
+/// The opcode of `STR`.
+const STR: u16 = 0b0111;
+/// The bits in which a branch names its flags.
+const ALL_FLAGS: u16 = 0x0e00;
+
+/// A word, and the one after it, which may share its dispatch.
+#[derive(Clone, Copy)]
+pub struct Fetched {
+    word: u16,
+    following: u16,
+}
+
+impl Fetched {
+    pub fn alone(word: u16) -> Self {
+        Self { word, following: u16::MAX }
+    }
+}
+
 impl Machine for Lc3 {
     type Word = u16;
-    type Instruction = u16;
+    type Instruction = Fetched;
     type Devices = System;
     type Check = Checks;
 
@@ -24,72 +45,67 @@ impl Machine for Lc3 {
     const TAKES_OWN_STEPS: bool = true;
 
     #[inline(always)]
-    fn fetch<'m>(&'m self, memory: &Memory<u16>, pc: Address) -> Option<impl Borrow<u16> + use<'m>> {
-        match memory.cells().get(pc.index()) {
-            Some(&word) => Some(word),
-            None => {
-                std::hint::cold_path();
-                (pc.0 < MEMORY_SIZE).then_some(0)
-            }
+    fn fetch<'m>(&'m self, memory: &Memory<u16>, pc: Address) -> Option<impl Borrow<Fetched> + use<'m>> {
+        // Knowing the length here spares every load and store its test.
+        let cells: &[u16; MEMORY_SIZE as usize] = memory.cells().try_into().ok()?;
+        if is_ordinary(pc) {
+            return Some(Fetched { word: cells[pc.index()], following: cells[pc.index() + 1] });
         }
+        std::hint::cold_path();
+        cells.get(pc.index()).copied().map(Fetched::alone)
     }
 
     #[inline(always)]
-    fn execute<O: Observer>(&self, &word: &u16, cpu: &mut Cpu<O>) -> Outcome {
-        if !is_user_space(cpu.pc) {
+    fn execute<O: Observer>(&self, &Fetched { word, following }: &Fetched, cpu: &mut Cpu<O>) -> Outcome {
+        if !is_ordinary(cpu.pc) {
             std::hint::cold_path();
-            if !system::may_fetch(self, cpu.lend(), word) {
+            if !is_user_space(cpu.pc) && !system::may_fetch(self, cpu.lend(), word) {
                 return system::refuse_fetch(self, cpu.lend());
             }
         }
         // References, so that each operation loads only the fields that it uses.
-        let Decoded { op, b, n, .. } = &self.decodings[usize::from(word)];
-        let (d, a) = (Register((word >> 9 & 7) as u8), Register((word >> 6 & 7) as u8));
-        let next = next(cpu);
+        let Decoded { op, d, a, b, n, word } = &self.decodings[usize::from(word)];
         match *op {
             Op::Add => {
-                let sum = cpu.get(a, Data).wrapping_add(cpu.get(*b, Data));
-                result(self.decodings, cpu, d, sum)
+                let sum = cpu.get(*a, Data).wrapping_add(cpu.get(*b, Data));
+                self.add(cpu, *d, sum, following)
             }
             Op::AddNumber => {
-                let sum = cpu.get(a, Data).wrapping_add(*n);
-                result(self.decodings, cpu, d, sum)
+                let sum = cpu.get(*a, Data).wrapping_add(*n);
+                self.add(cpu, *d, sum, following)
             }
             Op::And => {
-                let bits = cpu.get(a, Data) & cpu.get(*b, Data);
-                result(self.decodings, cpu, d, bits)
+                let bits = cpu.get(*a, Data) & cpu.get(*b, Data);
+                result(self.decodings, cpu, *d, bits, following)
             }
             Op::AndNumber => {
                 // This is how a register is cleared, and then its old value is no cause of anything.
-                let bits = if *n == 0 { 0 } else { cpu.get(a, Data) & *n };
-                result(self.decodings, cpu, d, bits)
+                let bits = if *n == 0 { 0 } else { cpu.get(*a, Data) & *n };
+                result(self.decodings, cpu, *d, bits, following)
             }
             Op::Not => {
-                let bits = !cpu.get(a, Data);
-                result(self.decodings, cpu, d, bits)
+                let bits = !cpu.get(*a, Data);
+                result(self.decodings, cpu, *d, bits, following)
             }
-            Op::Ld => self.load(cpu, d, next.wrapping_add(*n)),
+            Op::Ld => self.load(cpu, *d, relative(cpu, *n), following),
             Op::Ldr => {
-                let address = cpu.get(a, Addressing).wrapping_add(*n);
-                self.load(cpu, d, address)
+                let address = cpu.get(*a, Addressing).wrapping_add(*n);
+                self.load(cpu, *d, address, following)
             }
-            Op::St => self.store(cpu, d, next.wrapping_add(*n)),
-            Op::Str => {
-                let address = cpu.get(a, Addressing).wrapping_add(*n);
-                self.store(cpu, d, address)
-            }
-            Op::Ldi => match pointer(cpu, next.wrapping_add(*n)) {
-                Some(address) => self.load(cpu, d, address),
-                None => devices::through_pointer(self, cpu.lend(), word),
+            Op::St => self.store(cpu, *d, relative(cpu, *n)),
+            Op::Str => self.store_at_base(cpu, *d, *a, *n),
+            Op::Ldi => match pointer(cpu, relative(cpu, *n)) {
+                Some(address) => self.load(cpu, *d, address, following),
+                None => devices::through_pointer(self, cpu.lend(), *word),
             },
-            Op::Sti => match pointer(cpu, next.wrapping_add(*n)) {
-                Some(address) => self.store(cpu, d, address),
-                None => devices::through_pointer(self, cpu.lend(), word),
+            Op::Sti => match pointer(cpu, relative(cpu, *n)) {
+                Some(address) => self.store(cpu, *d, address),
+                None => devices::through_pointer(self, cpu.lend(), *word),
             },
             Op::Lea => {
-                cpu.set(d, next.wrapping_add(*n));
+                cpu.set(*d, relative(cpu, *n));
                 if self.edition == Edition::Second {
-                    set_flags(cpu, next.wrapping_add(*n));
+                    set_flags(cpu, relative(cpu, *n));
                 }
                 cpu.proceed()
             }
@@ -100,31 +116,36 @@ impl Machine for Lc3 {
             Op::BrNp => branch_on(cpu, &[NEGATIVE, POSITIVE], *n),
             Op::BrZp => branch_on(cpu, &[ZERO, POSITIVE], *n),
             Op::BrNzp | Op::Br => {
+                settle_flags(cpu);
                 // Only a write to the status word can turn all three off.
                 if cpu.peek(NEGATIVE) | cpu.peek(ZERO) | cpu.peek(POSITIVE) == 0 {
                     return cpu.proceed();
                 }
-                note_jump(cpu, next.wrapping_add(*n));
-                cpu.jump(cell(next.wrapping_add(*n)))
+                jump(cpu, *n)
             }
             Op::Nop => cpu.proceed(),
-            Op::Jsr => Ok(calls::call(cpu, next.wrapping_add(*n))),
+            Op::Jsr => calls::call(cpu, relative(cpu, *n)),
             Op::Jsrr => {
-                let target = cpu.get(a, Target);
-                Ok(calls::call(cpu, target))
+                let target = cpu.get(*a, Target);
+                calls::call(cpu, target)
             }
             Op::Ret | Op::Jmp => {
-                let target = cpu.get(a, Target);
-                calls::jump(cpu, target, a == LINK)
+                let target = cpu.get(*a, Target);
+                calls::jump(cpu, target, *a == LINK)
             }
             Op::Rti => system::return_from_interrupt(self, cpu.lend()),
             Op::Getc | Op::Out | Op::Putc | Op::Puts | Op::In | Op::Putsp | Op::Halt | Op::Trap => {
-                traps::trap(self, cpu.lend(), word)
+                traps::trap(self, cpu.lend(), *word)
             }
             Op::Invalid | Op::Orig | Op::Fill | Op::Blkw | Op::Stringz | Op::End => {
-                system::no_instruction(self, cpu.lend(), word)
+                system::no_instruction(self, cpu.lend(), *word)
             }
         }
+    }
+
+    #[inline(always)]
+    fn settle<O: Observer>(cpu: &mut Cpu<O>) {
+        settle_flags(cpu);
     }
 
     fn tick<O: Observer>(&self, next: Address, mut cpu: Cpu<O>) -> Address {
@@ -136,7 +157,7 @@ impl Machine for Lc3 {
         system::interrupt(self, cpu.lend()).transpose()
     }
 
-    fn prompt(&self, &word: &u16) -> &'static str {
+    fn prompt(&self, &Fetched { word, .. }: &Fetched) -> &'static str {
         if decode(word).op == Op::In { traps::PROMPT } else { "" }
     }
 
@@ -147,36 +168,60 @@ impl Machine for Lc3 {
     }
 
     #[inline(always)]
-    fn word_of(&self, &word: &u16) -> Option<u32> {
+    fn word_of(&self, &Fetched { word, .. }: &Fetched) -> Option<u32> {
         Some(word.into())
     }
 
-    fn ends_interrupt<O: Observer>(&self, &word: &u16, _: &Cpu<O>) -> bool {
+    fn ends_interrupt<O: Observer>(&self, &Fetched { word, .. }: &Fetched, _: &Cpu<O>) -> bool {
         self.decodings[usize::from(word)].op == Op::Rti
     }
 
-    fn decode(&self, words: &[u32]) -> Option<u16> {
-        u16::try_from(*words.first()?).ok()
+    fn decode(&self, words: &[u32]) -> Option<Fetched> {
+        u16::try_from(*words.first()?).ok().map(Fetched::alone)
     }
 
     fn check(&self) -> Checks {
         Checks::new(Arc::clone(&self.landmarks), self.edition)
     }
 
-    fn describe(&self, word: u16) -> Instruction {
+    fn describe(&self, Fetched { word, .. }: Fetched) -> Instruction {
         Instruction { text: decode(word).text(None), words: vec![word.into()] }
     }
 }
 
 impl Lc3 {
+    /// A sum is often the address of the `STR` that follows, as in a push. Then that shares the dispatch.
     #[inline(always)]
-    fn load<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, address: u16) -> Outcome {
+    fn add<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, sum: u16, following: u16) -> Outcome {
+        if following >> 12 != STR {
+            return result(self.decodings, cpu, target, sum, following);
+        }
+        cpu.set(target, sum);
+        set_flags(cpu, sum);
+        let Decoded { d, a, n, .. } = &self.decodings[usize::from(following)];
+        if cpu.runs_on() { self.store_at_base(cpu, *d, *a, *n) } else { cpu.proceed() }
+    }
+
+    #[inline(always)]
+    fn store_at_base<O: Observer>(
+        &self,
+        cpu: &mut Cpu<O>,
+        source: Register,
+        base: Register,
+        offset: u16,
+    ) -> Outcome {
+        let address = cpu.get(base, Addressing).wrapping_add(offset);
+        self.store(cpu, source, address)
+    }
+
+    #[inline(always)]
+    fn load<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, address: u16, following: u16) -> Outcome {
         if !is_user_space(cell(address)) {
             std::hint::cold_path();
             return devices::load(self, cpu.lend(), target, address);
         }
         let value = cpu.load(cell(address), Data);
-        result(self.decodings, cpu, target, value)
+        result(self.decodings, cpu, target, value, following)
     }
 
     #[inline(always)]
@@ -191,39 +236,70 @@ impl Lc3 {
     }
 }
 
+#[inline(always)]
+fn relative<O: Observer>(cpu: &Cpu<O>, offset: u16) -> u16 {
+    next(cpu).wrapping_add(offset)
+}
+
 /// The address in a cell of user space.
 #[inline(always)]
 fn pointer<O: Observer>(cpu: &mut Cpu<O>, address: u16) -> Option<u16> {
     is_user_space(cell(address)).then(|| cpu.load(cell(address), Purpose::Address))
 }
 
-/// Sets a register and the flags. A conditional branch often follows, and then it shares the dispatch.
+/// Sets a register and the flags. A branch often follows, and then it shares the dispatch.
 #[inline(always)]
-fn result<O: Observer>(decodings: &Decodings, cpu: &mut Cpu<O>, target: Register, value: u16) -> Outcome {
-    const CONDITIONAL_BRANCHES: std::ops::Range<u16> = 0x0200..0x0e00;
+fn result<O: Observer>(
+    decodings: &Decodings,
+    cpu: &mut Cpu<O>,
+    target: Register,
+    value: u16,
+    following: u16,
+) -> Outcome {
     cpu.set(target, value);
-    let flags = set_flags(cpu, value);
-    let next = cpu.memory().get(cpu.pc + 1);
-    if !(CONDITIONAL_BRANCHES.contains(&next) && cpu.pc + 1 != cell(DEVICES) && cpu.runs_on()) {
+    set_flags(cpu, value);
+    if following >= AFTER_BRANCHES || !cpu.runs_on() {
         return cpu.proceed();
     }
-    for (flag, bit) in [(NEGATIVE, 11), (ZERO, 10), (POSITIVE, 9)] {
-        if next >> bit & 1 == 1 {
-            cpu.get(flag, Decision);
+    let offset = decodings[usize::from(following)].n;
+    match following & ALL_FLAGS {
+        0 => cpu.proceed(),
+        ALL_FLAGS => jump(cpu, offset),
+        tested => {
+            for (flag, bit) in [(NEGATIVE, 11), (ZERO, 10), (POSITIVE, 9)] {
+                if tested >> bit & 1 == 1 {
+                    cpu.get(flag, Decision);
+                }
+            }
+            let flag = 9 + u32::from(value.cast_signed() <= 0) + u32::from(value >> 15);
+            branch(cpu, tested >> flag & 1 == 1, offset)
         }
     }
-    branch(cpu, next >> 9 & flags != 0, decodings[usize::from(next)].n)
+}
+
+#[inline(always)]
+fn jump<O: Observer>(cpu: &mut Cpu<O>, offset: u16) -> Outcome {
+    let target = relative(cpu, offset);
+    note_jump(cpu, target);
+    cpu.jump(cell(target))
+}
+
+/// Whether an instruction, and the word after it, lie in user space.
+#[inline(always)]
+fn is_ordinary(pc: Address) -> bool {
+    (cell(USER_SPACE)..cell(DEVICES - 1)).contains(&pc)
 }
 
 #[inline(always)]
 fn branch_on<O: Observer>(cpu: &mut Cpu<O>, flags: &[Register], offset: u16) -> Outcome {
+    settle_flags(cpu);
     let taken = flags.iter().fold(0, |any, &flag| any | cpu.get(flag, Decision)) != 0;
     branch(cpu, taken, offset)
 }
 
 #[inline(always)]
 fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, offset: u16) -> Outcome {
-    let target = next(cpu).wrapping_add(offset);
+    let target = relative(cpu, offset);
     if taken {
         note_jump(cpu, target);
     }

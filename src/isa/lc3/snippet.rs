@@ -3,6 +3,7 @@
 use super::assemble::assemble;
 use super::block::Content;
 use super::cpu::Lc3;
+use super::machine::Fetched;
 use crate::isa::Assembly;
 use crate::machine::{Address, Assembles, EditError, Program, Snippet};
 use crate::source::FileId;
@@ -10,6 +11,7 @@ use crate::source::FileId;
 impl Assembles for Lc3 {
     fn snippet(&self, text: &str, program: &Program, here: Address) -> Result<Snippet<Self>, EditError> {
         let instructions = Assembly::snippet(text, program, here, words)?.ok_or(EditError::Declares)?;
+        let instructions = instructions.into_iter().map(Fetched::alone).collect();
         Ok(Snippet { machine: Self { is_snippet: true, ..self.clone() }, instructions })
     }
 }

@@ -67,6 +67,8 @@ pub struct System {
     pub zeroed: Option<Arc<Addresses>>,
     /// Only for explaining a fault. It is all zero until the first jump.
     pub last_jump: Jump,
+    /// The result that the flags have yet to be set by. There is none between slices.
+    pub unflagged: Option<u16>,
 }
 
 impl System {

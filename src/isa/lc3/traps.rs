@@ -53,7 +53,7 @@ fn call_own<O: Observer>(machine: &Lc3, cpu: &mut Cpu<O>, vector: u16) -> u16 {
     };
     if !enters_supervisor_mode {
         let routine = cpu.load(cell(vector), Target);
-        calls::call(cpu, routine);
+        calls::link(cpu, routine);
         return routine;
     }
     let resume = next(cpu);
