@@ -154,7 +154,7 @@ pub fn in_markdown() -> String {
     let row = |binding: &Binding| format!("| `{}` | {} |\n", binding.label.replace(' ', "` `"), binding.help);
     let section = |(title, bindings): &(&str, &[Binding])| {
         format!(
-            "### {title}\n\n| Keys | KeyAction |\n|---|---|\n{}",
+            "### {title}\n\n| Keys | Action |\n|---|---|\n{}",
             bindings.iter().map(row).collect::<String>()
         )
     };
