@@ -14,17 +14,17 @@ halt
 @factorial:
   mov r2 r9
   jz r1 r0
+  sub r63 r63 r9
   store r63 r0
-  add r63 r63 r9
+  sub r63 r63 r9
   store r63 r1
-  add r63 r63 r9
   sub r1 r1 r9
   constant r0 @back
   jmp r10
 @back:
-  sub r63 r63 r9
   load r1 r63
+  add r63 r63 r9
   mul r2 r2 r1
-  sub r63 r63 r9
   load r0 r63
+  add r63 r63 r9
   jmp r0

@@ -2,7 +2,7 @@
 
 use super::outline::{FollowUp, Tree};
 use super::{Call, CommandError, Done, Line, Tone, describe};
-use crate::debugger::{Answer, CallList, CallSummary, CellNote, frame_places};
+use crate::debugger::{Answer, CallList, CallSummary, CellNote, frame_end, frame_places};
 use crate::machine::{Address, Engine, Frame, Place, Program, Time, Value};
 use crate::source::wording::{count, grouped};
 
@@ -169,9 +169,23 @@ pub fn show_frame(call: &mut Call) -> Done {
         let text = cell_text(engine.read(place).unwrap_or_default(), note, &frame, program);
         call.reply.push(Line::new(Tone::Strong, format!("  {name:<5} ")).plain(text));
     }
-    call.reply
-        .extend(places.is_empty().then(|| Line::new(Tone::Faint, "  It has put nothing on the stack.")));
+    call.reply.extend(places.is_empty().then(|| Line::new(Tone::Faint, why_no_cells(engine, &frame, level))));
     Ok(())
+}
+
+fn why_no_cells(engine: &dyn Engine, frame: &Frame, level: usize) -> String {
+    let architecture = &engine.program().architecture;
+    let moved = frame_end(engine, level).map_or(0, |end| end - Value::from(frame.base));
+    match architecture.stack_pointer {
+        None if !architecture.has_operand_stack => {
+            "  The program uses no stack pointer that stepback knows, so no cells are shown.".into()
+        }
+        Some(pointer) if moved != 0 => format!(
+            "  {} has moved by {moved:+} in this call, which is the wrong way or too far for a frame.",
+            architecture.familiar_name(pointer)
+        ),
+        _ => "  It has put nothing on the stack.".into(),
+    }
 }
 
 pub fn calls(call: &mut Call) -> Done {

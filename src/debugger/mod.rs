@@ -25,7 +25,7 @@ pub use compare::StateCopy;
 pub use history::Author;
 pub use inquiry::{
     Answer, CallList, CallSummary, CellNote, Decision, Inquiry, Meaning, Origin, Provenance, Rounds, WhyNot,
-    explain_warning, frame_places,
+    explain_warning, frame_end, frame_places,
 };
 pub use launch::{Launch, LaunchError, Preparation};
 pub use location::{Location, LocationError};

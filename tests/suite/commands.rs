@@ -70,10 +70,23 @@ fn the_same_commands_work_on_the_other_machines() {
         ),
         (
             "quinix/factorial.qasm",
-            "break @back; c; bt; info registers; execute constant r3 1.5f; p :f r3; asm constant r1 @back; dis 0x05010000 7; x 0x8000 2",
+            "break @back; c; bt; info registers; execute constant r3 1.5f; p :f r3; asm constant r1 @back; dis 0x05010000 7; x 0x7ffe 2; frame 1",
         ),
     ];
     assert_snapshot!(sessions.map(|(path, commands)| session(path, commands)).join("\n"));
+}
+
+#[test]
+fn a_frame_that_cannot_be_shown_is_not_called_empty() {
+    let frame = |body: &str| {
+        let text = format!(
+            "constant r9 1\nconstant r8 @f\nconstant r0 @back\njmp r8\n@back:\nhalt\n@f:\n{body}\nhalt"
+        );
+        Sandbox::with("a.qasm", text).run("debug --batch a.qasm -x continue -x frame").out
+    };
+    assert!(frame("mov r1 r63").contains("It has put nothing on the stack."));
+    assert!(frame("store r63 r0\nadd r63 r63 r9").contains("r63 has moved by +1 in this call"));
+    assert!(frame("sub r5 r5 r9").contains("no stack pointer that stepback knows"));
 }
 
 #[test]

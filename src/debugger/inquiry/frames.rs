@@ -31,18 +31,25 @@ pub enum CellNote {
     Unwritten,
 }
 
+/// Where the stack stands now, or stood when a call made the one inside it.
+pub fn frame_end(engine: &dyn Engine, level: usize) -> Option<Value> {
+    match (level.checked_sub(1), engine.program().architecture.stack_pointer) {
+        (Some(inner), _) => engine.core().calls.at_level(inner).map(|inner| inner.base.into()),
+        (None, Some(pointer)) => engine.read(Place::Register(pointer)),
+        (None, None) => Some(engine.operand_count() as Value),
+    }
+}
+
 /// The places of a call's frame, from the first to be pushed. Level 0 is the innermost call.
 pub fn frame_places(engine: &dyn Engine, level: usize) -> Vec<Place> {
-    let (architecture, frames) = (&engine.program().architecture, engine.core().calls.frames());
-    let Some(index) = frames.len().checked_sub(level + 1) else { return Vec::new() };
-    let (base, inner) =
-        (Value::from(frames[index].base), frames.get(index + 1).map(|inner| Value::from(inner.base)));
-    let Some(pointer) = architecture.stack_pointer else {
-        let top = inner.unwrap_or(engine.operand_count() as Value).min(engine.operand_count() as Value);
+    let architecture = &engine.program().architecture;
+    let Some(frame) = engine.core().calls.at_level(level) else { return Vec::new() };
+    let base = Value::from(frame.base);
+    let (growth, pointer) = (architecture.stack_growth, frame_end(engine, level).unwrap_or(base));
+    if architecture.stack_pointer.is_none() {
+        let top = pointer.min(engine.operand_count() as Value);
         return (base..top).take(MAX_FRAME_CELLS as usize).map(|slot| Place::Slot(slot as u32)).collect();
-    };
-    let (growth, pointer) =
-        (architecture.stack_growth, inner.or(engine.read(Place::Register(pointer))).unwrap_or(base));
+    }
     let (step, size) = (if growth == StackGrowth::Up { 1 } else { -1 }, growth.above(pointer, base));
     let cells =
         (1..=if size > MAX_FRAME_CELLS { 0 } else { size }).map(|count| growth.top(base) + step * count);

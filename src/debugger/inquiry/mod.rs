@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub use call_tree::CallList;
 pub use calls::CallSummary;
 pub use decisions::{Decision, Rounds};
-pub use frames::{CellNote, frame_places};
+pub use frames::{CellNote, frame_end, frame_places};
 pub use meaning::Meaning;
 pub use origin::{Origin, Provenance};
 pub use reasons::WhyNot;
