@@ -1,5 +1,6 @@
 //! `stepback assemble`, `disassemble` and `preprocess`.
 
+use std::collections::BTreeMap;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use super::args::{AssembleArgs, Common, PreprocessArgs, ProgramArgs};
 use super::files::{self, NamedFile};
 use super::{CliError, CliResult, Exit, print, tell};
 use crate::isa::{self, CodeFile, Form, LoadError, MachineCode, Section};
-use crate::machine::{Notation, Options, Program};
+use crate::machine::{Address, Engine, Notation, Options, Program};
 use crate::source::wording::{printable, quoted};
 use crate::source::{Diagnostic, Diagnostics};
 
@@ -164,17 +165,27 @@ pub fn preprocess(args: &PreprocessArgs, common: &Common) -> CliResult {
             words.chain(data).collect()
         };
         lines.iter().map(|line| format!("{}\n", printable(line))).collect()
+    } else if program.architecture.notation == Notation::Textbook {
+        cell_by_cell(&*engine, machine_code(&program)?)
     } else {
-        let code = section(
-            Section::Code,
-            code.map(|(address, instruction)| match program.architecture.notation {
-                Notation::C => format!("{:04}  {}", address.0, instruction.text),
-                Notation::Textbook => format!("{}  {}", program.address_text(address), instruction.text),
-            }),
-            false,
-        );
+        let lines = code.map(|(address, instruction)| format!("{:04}  {}", address.0, instruction.text));
+        let code = section(Section::Code, lines, false);
         if data.is_empty() { code } else { section(Section::Data, data.iter(), true) + &code }
     };
     print(&text)?;
     Ok(Exit::Success)
+}
+
+/// Every loaded cell in the order of addresses, for a machine whose data lies among its code.
+fn cell_by_cell(engine: &dyn Engine, format: &MachineCode) -> String {
+    let program = engine.program();
+    let cells: BTreeMap<Address, _> =
+        program.image.segments.iter().flat_map(|segment| segment.iter()).collect();
+    let line = |(address, word)| {
+        let instruction =
+            engine.instruction_at(address).filter(|_| program.image.data_around(address).is_none());
+        let text = instruction.map_or_else(|| (format.raw_word)(word as u32), |instruction| instruction.text);
+        format!("{}  {}\n", program.address_text(address), printable(&text))
+    };
+    cells.into_iter().map(line).collect()
 }

@@ -65,6 +65,15 @@ fn obfuscated_source_runs_as_the_original() {
 }
 
 #[test]
+fn preprocess_tells_data_among_the_code_from_instructions() {
+    let text = ".ORIG x3000\nBR B\nA .FILL x1261\nB LD R0, A\n.END\n.ORIG x4000\nHALT\n.END\n";
+    assert_eq!(
+        Sandbox::with("a.asm", text).run("preprocess a.asm").out,
+        "x3000  BRnzp #1\nx3001  .FILL x1261\nx3002  LD R0, #-2\nx4000  HALT\n"
+    );
+}
+
+#[test]
 fn content_tells_the_machine_whatever_the_name() {
     let (sandbox, other) = (Sandbox::with_samples("lc3"), Sandbox::with_samples("sdx"));
     sandbox.write("homework.txt", sandbox.read("fibonacci.asm"));
