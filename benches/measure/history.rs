@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::process::{Shell, WORKLOADS, workload};
 use crate::{Result, heading, median};
 
-const BILLION: u64 = 1_000_000_000;
+pub const BILLION: u64 = 1_000_000_000;
 const SEEKS: u64 = 101;
 
 pub fn long_histories(_: &Path) -> Result<()> {
@@ -21,10 +21,7 @@ pub fn long_histories(_: &Path) -> Result<()> {
         let mut shell = Shell::open(&workload(name))?;
         shell.travel(&format!("seek {BILLION}"), BILLION)?;
         let (back, _) = shell.run("back")?;
-        // Multiples of the golden ratio spread evenly, in no order.
-        let times = (1..=SEEKS).map(|index| index * 618_033_989 % BILLION);
-        let seeks =
-            times.map(|time| shell.travel(&format!("seek {time}"), time)).collect::<Result<Vec<f64>>>()?;
+        let seeks = spread_seeks(&mut shell)?;
         let (slowest, at_one_billion) = (seeks.iter().copied().fold(0.0, f64::max), shell.peak_memory());
         shell.travel(&format!("seek {}", 10 * BILLION), 10 * BILLION)?;
         println!(
@@ -36,6 +33,13 @@ pub fn long_histories(_: &Path) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// The seconds of each of some seeks all over a billion steps.
+pub fn spread_seeks(shell: &mut Shell) -> Result<Vec<f64>> {
+    // Multiples of the golden ratio spread evenly, in no order.
+    let times = (1..=SEEKS).map(|index| index * 618_033_989 % BILLION);
+    times.map(|time| shell.travel(&format!("seek {time}"), time)).collect()
 }
 
 pub fn undo(_: &Path) -> Result<()> {

@@ -3,6 +3,7 @@
 //!     cargo bench                    everything
 //!     cargo bench -- stops screen    some sections
 
+mod baseline;
 mod history;
 mod homework;
 mod process;
@@ -16,8 +17,9 @@ use std::path::Path;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Section = (&'static str, fn(&Path) -> Result<()>);
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 11] = [
     ("recording", speed::recording),
+    ("baseline", baseline::compare),
     ("stops", speed::stops),
     ("history", history::long_histories),
     ("questions", questions::questions),

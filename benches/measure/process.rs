@@ -46,11 +46,16 @@ pub struct Shell {
 
 impl Shell {
     pub fn open(program: &Path) -> Result<Self> {
-        let mut child = Command::new(STEPBACK)
+        Self::of_build(Path::new(STEPBACK), program)
+    }
+
+    pub fn of_build(build: &Path, program: &Path) -> Result<Self> {
+        let mut child = Command::new(build)
             .arg("debug")
             .arg(program)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
+            .stderr(Stdio::null())
             .spawn()?;
         let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or("no pipes")?;
         let mut shell = Self { child, input, output: BufReader::new(output) };
@@ -79,6 +84,18 @@ impl Shell {
         } else {
             Err(format!("`{command}` did not reach {time}: {reply}").into())
         }
+    }
+
+    /// Gives an endless workload an end, by an edit that sends it out of its code, and goes back to the start.
+    pub fn end_at(&mut self, time: u64) -> Result<()> {
+        self.run(&format!("seek {time}\npc = 240\nseek 0")).map(drop)
+    }
+
+    /// The seconds that `continue` takes to arrive at that end.
+    pub fn continue_to_end(&mut self, end: u64) -> Result<f64> {
+        let (seconds, reply) = self.run("continue")?;
+        let arrived = [end, end + 1].iter().any(|time| reply.contains(&format!("t={time} ")));
+        if arrived { Ok(seconds) } else { Err(format!("`continue` stopped early: {reply}").into()) }
     }
 
     /// The most resident memory so far, where Linux's /proc tells it.

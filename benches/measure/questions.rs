@@ -81,17 +81,25 @@ pub fn lint(_: &Path) -> Result<()> {
 /// A file that declares an instruction which the workload does not use, and a keyboard interrupt.
 pub fn hardware(scratch: &Path) -> Result<()> {
     const STEPS: u64 = 200_000_000;
-    heading(&["Workload", "With an instruction declared", "And an interrupt"]);
-    for (name, bits) in [
-        ("sieve.hera", "0010 0100 xxxx 0000"),
-        ("calls.hera", "0010 0100 xxxx 0000"),
-        ("sums.as", "00000000 000000xx 00001100"),
-        ("sieve.asm", "1101 0000 0000 0xxx"),
+    heading(&[
+        "Workload",
+        "With an instruction declared",
+        "And an interrupt",
+        "Whose condition reads a register",
+    ]);
+    for (name, bits, condition) in [
+        ("sieve.hera", "0010 0100 xxxx 0000", "R10 != 0"),
+        ("calls.hera", "0010 0100 xxxx 0000", "R10 != 0"),
+        ("sums.as", "00000000 000000xx 00001100", "R3 != 0"),
+        ("sieve.asm", "1101 0000 0000 0xxx", "R4 == 1"),
     ] {
         let instruction = format!("[[instruction]]\nbits = '{bits}'\ndo = ['R[x] = 1']\n");
-        let interrupt = format!("{instruction}[[interrupt]]\nwhen = 'ready(1)'\ndo = ['R1 = get(1)']\n");
+        let interrupt =
+            |when: &str| format!("{instruction}[[interrupt]]\nwhen = '{when}'\ndo = ['R1 = get(1)']\n");
         let mut cells = Vec::new();
-        for text in [instruction, interrupt] {
+        for text in
+            [instruction.clone(), interrupt("ready(1)"), interrupt(&format!("{condition} && ready(1)"))]
+        {
             let file = scratch.join("declared.toml");
             std::fs::write(&file, text)?;
             let options = ["--hardware", &file.display().to_string()];

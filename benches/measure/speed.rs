@@ -125,13 +125,11 @@ pub fn stops(_: &Path) -> Result<()> {
 
 /// The three rates relative to plain recording, and the time of going back relative to going forward.
 fn stop_round(program: &Path, watches: &[Option<String>; 2]) -> Result<[Option<f64>; 4]> {
-    // The workloads are endless. An edit that sends one out of its code gives `continue` an end.
     let continue_with = |stop: &str| -> Result<(f64, Shell)> {
         let mut shell = Shell::open(program)?;
-        shell.run(&format!("seek {STOP_STEPS}\npc = 240\nseek 0\n{stop}"))?;
-        let (seconds, reply) = shell.run("continue")?;
-        let arrived = [STOP_STEPS, STOP_STEPS + 1].iter().any(|time| reply.contains(&format!("t={time} ")));
-        if arrived { Ok((seconds, shell)) } else { Err(format!("`continue` stopped early: {reply}").into()) }
+        shell.end_at(STOP_STEPS)?;
+        shell.run(stop)?;
+        Ok((shell.continue_to_end(STOP_STEPS)?, shell))
     };
     let recording = Shell::open(program)?.travel(&format!("seek {STOP_STEPS}"), STOP_STEPS)?;
     let (forward, mut shell) =

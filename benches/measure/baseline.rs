@@ -1,0 +1,52 @@
+//! This build against another, such as the last release, to show what a change has cost.
+
+use std::path::Path;
+
+use crate::history::{BILLION, spread_seeks};
+use crate::process::{STEPBACK, Shell, WORKLOADS, idle_places, workload};
+use crate::{Result, heading, median};
+
+const VARIABLE: &str = "STEPBACK_BASELINE";
+const STEPS: u64 = 200_000_000;
+const ROUNDS: usize = 7;
+
+pub fn compare(_: &Path) -> Result<()> {
+    let Some(baseline) = std::env::var_os(VARIABLE) else {
+        println!("Set {VARIABLE} to another stepback's path to compare with it.");
+        return Ok(());
+    };
+    let builds = [Path::new(STEPBACK), Path::new(&baseline)];
+    heading(&["Workload", "Recording", "With a watch", "Random seek, median", "Peak at 1 billion"]);
+    for name in WORKLOADS {
+        let program = workload(name);
+        if Shell::of_build(builds[1], &program).is_err() {
+            println!("| {name} | The baseline cannot open it | | | |");
+            continue;
+        }
+        let speedup = |measure: &dyn Fn(&mut Shell) -> Result<f64>| -> Result<f64> {
+            let seconds = |build| measure(&mut Shell::of_build(build, &program)?);
+            let round = |_| Ok(seconds(builds[1])? / seconds(builds[0])?);
+            Ok(median((0..ROUNDS).map(round).collect::<Result<_>>()?))
+        };
+        let recording = speedup(&|shell| shell.travel(&format!("seek {STEPS}"), STEPS))?;
+        let watching = speedup(&|shell| {
+            shell.end_at(STEPS / 2)?;
+            shell.run(&format!("watch {}", idle_places(name).1))?;
+            shell.continue_to_end(STEPS / 2)
+        })?;
+        let [ours, theirs] = builds.map(|build| long_history(build, &program));
+        let ((our_seek, our_peak), (their_seek, their_peak)) = (ours?, theirs?);
+        println!(
+            "| {name} | {recording:.2}x | {watching:.2}x | {our_seek:.1} against {their_seek:.1} ms \
+            | {our_peak} against {their_peak} |"
+        );
+    }
+    Ok(())
+}
+
+/// The median seek in milliseconds, and the peak of memory.
+fn long_history(build: &Path, program: &Path) -> Result<(f64, String)> {
+    let mut shell = Shell::of_build(build, program)?;
+    shell.travel(&format!("seek {BILLION}"), BILLION)?;
+    Ok((median(spread_seeks(&mut shell)?) * 1e3, shell.peak_memory()))
+}
