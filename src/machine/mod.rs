@@ -3,13 +3,13 @@
 mod architecture;
 mod calls;
 mod checks;
-
 mod cpu;
 mod engine;
 mod extended;
 mod extension;
 mod fault;
 mod flow;
+mod hot_loop;
 mod input;
 mod inspect;
 mod journal;

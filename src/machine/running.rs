@@ -1,17 +1,17 @@
-//! The hot loop, and the one implementation of [`Engine`].
+//! The one implementation of [`Engine`].
 
 use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::engine::Pause;
 use super::extended::{Extended, execute_slowly};
+use super::hot_loop::{Ending, extended_loop, hot_loop};
 use super::state::{Core, State};
-
 use super::tripwire::TripwireObserver;
 use super::{
     Action, Address, Afterwards, Assembles, Backend, Blocked, BugFinder, Cause, Cpu, Devices, EditError,
-    Engine, Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Outcome, Place, Probe,
-    Program, Rules, Snapshot, Time, Tripwire, Value, Word, Write,
+    Engine, Event, Flow, Frame, Instruction, Journal, Likeness, Machine, Observer, Place, Probe, Program,
+    Rules, Snapshot, Time, Tripwire, Value, Word, Write,
 };
 
 impl<M: Assembles> Backend for M {
@@ -39,92 +39,6 @@ struct Running<M: Machine> {
     machine: Arc<M>,
     program: Arc<Program>,
     state: State<M>,
-}
-
-/// Runs at least one instruction, if there is one. It is kept out of line so that the compiler knows
-/// that its arguments do not alias.
-#[inline(never)]
-fn hot_loop<M: Machine, O: Observer>(
-    machine: &M,
-    state: &mut State<M>,
-    until: Time,
-    observer: &mut O,
-) -> Ending {
-    let cpu =
-        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: true };
-    steps(machine, cpu, &mut Plain(machine))
-}
-
-#[inline(never)]
-fn extended_loop<M: Machine, O: Observer>(
-    extended: &mut Extended<M>,
-    machine: &M,
-    state: &mut State<M>,
-    until: Time,
-    observer: &mut O,
-) -> Ending {
-    let cpu =
-        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: false };
-    steps(machine, cpu, extended)
-}
-
-type Ending = Result<Afterwards, Box<Blocked>>;
-
-/// One step. A closure would do, but could not be made to be inlined.
-trait Stepper<M: Machine> {
-    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome;
-}
-
-struct Plain<'a, M>(&'a M);
-
-impl<M: Machine> Stepper<M> for Plain<'_, M> {
-    #[inline(always)]
-    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
-        self.0.execute(instruction, cpu)
-    }
-}
-
-impl<M: Machine> Stepper<M> for Extended<'_, M> {
-    #[inline(always)]
-    fn take<O: Observer>(&mut self, instruction: &M::Instruction, cpu: &mut Cpu<M, O>) -> Outcome {
-        self.step(instruction, cpu)
-    }
-}
-
-#[inline(always)]
-fn steps<M: Machine, O: Observer>(machine: &M, mut cpu: Cpu<M, O>, stepper: &mut impl Stepper<M>) -> Ending {
-    cpu.state.core.visits.enter(cpu.pc);
-    let ending = loop {
-        let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
-            std::hint::cold_path();
-            break Ok(Afterwards::Proceed);
-        };
-        cpu.observer.begin(cpu.pc);
-        match stepper.take(instruction.borrow(), &mut cpu) {
-            Ok(Flow::ONWARD) => cpu.pc = cpu.pc + 1,
-            Ok(flow) => {
-                if cpu.may_run_on {
-                    // Here most jumps move the `Cpu` themselves.
-                    std::hint::cold_path();
-                }
-                cpu.follow(flow);
-                if !flow.is_jump() {
-                    cpu.left -= 1;
-                    break Ok(flow.afterwards());
-                }
-            }
-            Err(blocked) => break Err(blocked),
-        }
-        cpu.left -= 1;
-        if cpu.left == 0 || cpu.observer.wants_pause(cpu.pc) {
-            std::hint::cold_path();
-            break Ok(Afterwards::Proceed);
-        }
-    };
-    M::settle(&mut cpu);
-    cpu.state.core.visits.leave(cpu.pc);
-    (cpu.state.core.pc, cpu.state.core.now) = (cpu.pc, cpu.now());
-    ending
 }
 
 impl<M: Assembles> Running<M> {
