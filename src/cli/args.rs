@@ -9,7 +9,6 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
 
 use super::machine_flags::MachineFlags;
 use super::test::TestArgs;
-
 use crate::isa::{self, Isa};
 use crate::machine::{HardwareFile, Options, Port};
 

@@ -10,13 +10,9 @@ use crate::machine::{
     Address, Engine, FaultKind, Finding, Frame, HardwareFile, Notation, Operation, Output, Place, Program,
     Register, Time, Value,
 };
-use crate::source::wording::{count, grouped, series, shorten};
+use crate::source::wording::{character, count, grouped, series, shorten};
 use crate::source::{Position, Span};
 use crate::timeline::{Cycle, Status};
-
-pub fn character(value: Value) -> Option<char> {
-    u8::try_from(value).ok().filter(|byte| (b' '..=b'~').contains(byte)).map(char::from)
-}
 
 pub fn hex(value: Value, program: &Program) -> String {
     let word = program.architecture.word;

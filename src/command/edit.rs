@@ -2,7 +2,6 @@
 
 use super::movement::{Departure, settle, tell_what_passed};
 use super::{Call, CommandError, Done, Line, Tone, describe};
-
 use crate::expr::{self, Expr};
 use crate::machine::{Action, Place, Port};
 use crate::source::literal;

@@ -6,7 +6,7 @@ use super::{Call, CommandError, Done, Line, Move, Tone, describe};
 use crate::debugger::{Arrival, Debugger, Direction, Mark, Movement, Reason, Trigger, explain_warning};
 use crate::expr::Datum;
 use crate::machine::{Address, Program, Time};
-use crate::source::wording::{count, did_you_mean, quoted};
+use crate::source::wording::{character, count, did_you_mean, quoted};
 use crate::timeline::{Interrupted, Status};
 
 /// More output than this is summed up rather than shown.
@@ -228,7 +228,7 @@ fn change(
         return format!("{subject} changed {before} → {after}");
     };
     let item = |value| {
-        describe::character(value)
+        character(value)
             .filter(|_| matches!(new, Some(Datum::Text(_))))
             .map_or_else(|| program.value_text(value), |character| format!("{character:?}"))
     };

@@ -29,7 +29,7 @@ pub use inquiry::{
 };
 pub use launch::{Launch, LaunchError, Preparation};
 pub use location::{Location, LocationError};
-pub use movement::{Arrival, Direction, MovePlan, Movement};
+pub use movement::{Arrival, Direction, MovePlan, Movement, back_to_boundary};
 pub use report::{DiagnosticReport, StateReport, to_json};
 pub use scan::Reason;
 pub use setup::{Display, Mark, Number, Setup};

@@ -207,10 +207,7 @@ impl Debugger {
 }
 
 /// Goes back to where the present source operation began.
-pub(super) fn back_to_boundary(
-    timeline: &mut Timeline,
-    supervisor: &mut dyn Supervisor,
-) -> Result<(), Interrupted> {
+pub fn back_to_boundary(timeline: &mut Timeline, supervisor: &mut dyn Supervisor) -> Result<(), Interrupted> {
     let limit = timeline.now().earlier_by(MAX_OPERATION_STEPS);
     while !timeline.engine().at_boundary() && timeline.now() > limit {
         timeline.seek(timeline.now().earlier_by(1), supervisor)?;

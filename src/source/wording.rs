@@ -23,6 +23,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The printable ASCII character that a number stands for.
+pub fn character(value: i64) -> Option<char> {
+    u8::try_from(value).ok().filter(|byte| (b' '..=b'~').contains(byte)).map(char::from)
+}
+
 /// At most `limit` characters of a text, with `…` for the rest.
 pub fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
     match text.char_indices().nth(limit) {

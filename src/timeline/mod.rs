@@ -15,7 +15,6 @@ use std::sync::Arc;
 pub use branch::{Branch, Edit, Status};
 use checkpoints::{Checkpoint, Checkpoints};
 pub use loop_proof::{Cycle, LoopProof};
-
 pub use search::Sought;
 pub use straight::{Host, run_straight};
 pub use supervisor::{Interrupted, Supervisor, Unattended};

@@ -4,7 +4,7 @@ use crate::command::outline::{FollowUp, Tree};
 use crate::command::{Line, Tone, describe};
 use crate::debugger::{Author, Decision, Meaning, Origin, Provenance, Rounds, Trace};
 use crate::machine::{Address, Place, Program, Purpose, SymbolKind, Time};
-use crate::source::wording::count;
+use crate::source::wording::{character, count};
 
 /// Such as `line 7 at t=12: ADD(R1, R1, R2)`.
 pub fn operation(address: Address, time: Time, text: &str, program: &Program) -> Line {
@@ -17,7 +17,7 @@ fn reading(origin: &Origin, program: &Program) -> Option<String> {
     match origin.meaning {
         Meaning::Number => None,
         _ if matches!(origin.source, Provenance::NeverWritten) => None,
-        Meaning::Character => describe::character(origin.value).map(|character| format!("{character:?}")),
+        Meaning::Character => character(origin.value).map(|character| format!("{character:?}")),
         Meaning::Code | Meaning::ReturnAddress => Some(program.sources.describe(program.position(address?)?)),
         Meaning::Data => program.cell_label(address?).map(|label| format!("→{label}")),
     }

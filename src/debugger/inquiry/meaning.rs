@@ -3,6 +3,7 @@
 use super::{Origin, Provenance};
 use crate::debugger::Trace;
 use crate::machine::{Address, Place, Program, Purpose, SymbolKind, Value};
+use crate::source::wording::character;
 
 /// A way to read a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,10 +14,6 @@ pub enum Meaning {
     /// What a call left.
     ReturnAddress,
     Data,
-}
-
-fn is_printable(value: Value) -> bool {
-    (0x20..0x7f).contains(&value)
 }
 
 impl Meaning {
@@ -36,7 +33,7 @@ impl Meaning {
             }
             Some(SymbolKind::Code) => Self::Code,
             Some(SymbolKind::Data) => Self::Data,
-            _ if is_printable(value) && trace.text.contains(&format!("'{}'", char::from(value as u8))) => {
+            _ if character(value).is_some_and(|character| trace.text.contains(&format!("'{character}'"))) => {
                 Self::Character
             }
             _ => Self::Number,
@@ -48,7 +45,7 @@ impl Meaning {
 fn is_in_text(place: Place, program: &Program) -> bool {
     const RUN: u32 = 4;
     let Place::Cell(Address(cell)) = place else { return false };
-    let is_text = |cell| program.image.declared(Address(cell)).is_some_and(is_printable);
+    let is_text = |cell| program.image.declared(Address(cell)).and_then(character).is_some();
     let has_quotes = program.sources.iter().any(|(_, file)| file.text.contains('"'));
     (cell.saturating_sub(RUN - 1)..=cell).any(|start| (start..start + RUN).all(is_text)) && has_quotes
 }
@@ -72,7 +69,9 @@ impl Origin {
 
     /// Gives a meaning to it, and to what it is a copy of.
     pub fn mean(&mut self, meaning: Meaning) {
-        if self.meaning == Meaning::Number && (meaning != Meaning::Character || is_printable(self.value)) {
+        if self.meaning == Meaning::Number
+            && (meaning != Meaning::Character || character(self.value).is_some())
+        {
             self.meaning = meaning;
         }
         let is_copy = self.original().is_some();

@@ -9,7 +9,6 @@ use super::run::{Run, SPARE_OUTPUT_BYTES, Unfinished, Unjudged};
 use super::start::{Start, Starter};
 use crate::command::describe;
 use crate::debugger::{InputError, explain_warning};
-
 use crate::machine::{Finding, Place, Time};
 use crate::source::wording::{count, quoted, series, shorten};
 use crate::timeline::{Interrupted, Supervisor};

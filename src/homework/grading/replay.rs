@@ -1,11 +1,10 @@
 //! Questions about a try, answered by running it again as the debugger would.
 
 use crate::command::describe;
+use crate::debugger::back_to_boundary;
 use crate::machine::{Address, Engine, Place, Probe, Time, Tripwire};
 use crate::timeline::{Interrupted, Sought, Supervisor, Timeline};
 
-/// No source operation takes more steps.
-const OPERATION_STEPS: u64 = 16;
 /// How long a replay with no timeline runs between two polls of the supervisor.
 const SLICE: u64 = 1 << 20;
 
@@ -30,13 +29,11 @@ impl Replay<'_> {
     /// When the source operation that is running at a time began, and its line. A routine of the
     /// built-in library counts as part of the operation that called it.
     pub fn operation_at(&mut self, time: Time) -> Result<(Time, String), Interrupted> {
-        let mut began = time;
-        for step in (time.earlier_by(OPERATION_STEPS).0..=time.0).map(Time) {
-            self.timeline.seek(step, self.supervisor)?;
-            began = if self.timeline.engine().at_boundary() { step } else { began };
-        }
+        self.timeline.seek(time, self.supervisor)?;
         let engine = self.timeline.engine();
-        Ok((began, describe::code(engine.visible_address(engine.pc()), engine)))
+        let line = describe::code(engine.visible_address(engine.pc()), engine);
+        back_to_boundary(&mut self.timeline, self.supervisor)?;
+        Ok((self.timeline.now(), line))
     }
 }
 

@@ -6,6 +6,7 @@ use super::block::{Cell, Content, Unit};
 use super::encoding::{decode, raw_word};
 use super::literal;
 use super::table::Op;
+use crate::source::wording::character;
 
 /// Spells a word that a hardware file declares.
 type Declared<'a> = dyn Fn(u16) -> Option<String> + 'a;
@@ -45,10 +46,8 @@ pub fn disassemble(unit: &Unit, declared: &Declared) -> String {
                 Some(name) if Op::find(name).is_some() => format!("{name}:"),
                 name => name.cloned().unwrap_or_default(),
             };
-            let character = match u8::try_from(cell.word) {
-                Ok(byte @ b' '..=b'~') => format!(" '{}'", char::from(byte)),
-                _ => String::new(),
-            };
+            let character =
+                character(cell.word.into()).map(|character| format!(" '{character}'")).unwrap_or_default();
             text += &format!(
                 "{label:7} {:23} ; x{address:04X}{character}\n",
                 statement(address, cell, &names, declared)

@@ -6,6 +6,7 @@ use ratatui::layout::{Position, Rect};
 use super::{Pane, Selection, frame_rows, values};
 use crate::command::describe;
 use crate::machine::{Address, CodeStore, Place, Program, SymbolKind};
+use crate::source::wording::character;
 use crate::tui::grid::{self, Field, Grid};
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
@@ -84,9 +85,8 @@ fn letter(address: Address, scene: &Scene) -> Option<char> {
     let (_, offset) = scene.program().symbols.label_before(SymbolKind::Data, address)?;
     let (start, read) = (Address(address.0 - offset), |cell| scene.engine.read(Place::Cell(cell)));
     let length = u32::try_from(read(start)?).ok().filter(|&length| (1..=length).contains(&offset))?;
-    let is_text =
-        (1..=length.min(CHECKED)).all(|offset| read(start + offset).and_then(describe::character).is_some());
-    read(address).and_then(describe::character).filter(|_| is_text)
+    let is_text = (1..=length.min(CHECKED)).all(|offset| read(start + offset).and_then(character).is_some());
+    read(address).and_then(character).filter(|_| is_text)
 }
 
 /// The pointers to a cell, or else its label.

@@ -4,6 +4,7 @@ use ratatui::text::Span;
 
 use crate::command::describe;
 use crate::machine::{Place, Program, Value};
+use crate::source::wording::character;
 use crate::tui::grid::Field;
 use crate::tui::keys::KeyAction;
 use crate::tui::scene::Scene;
@@ -38,7 +39,7 @@ fn hex(value: Value, program: &Program) -> String {
 /// Another reading that may help: the other sign, a character, or the data that it points at.
 fn note(value: Value, program: &Program) -> String {
     let word = program.architecture.word;
-    match (pointer(value, program), describe::character(value)) {
+    match (pointer(value, program), character(value)) {
         (Some(pointer), _) if pointer == decimal(value, program) => value.to_string(),
         (Some(pointer), _) => pointer,
         (_, Some(character)) => format!("'{character}'"),
