@@ -60,10 +60,10 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
         true
     }
 
-    /// Whether no one would notice if a write were left to [`Machine::settle`].
+    /// Whether no one would notice a shortcut, such as a write that is left to [`Machine::settle`].
     #[inline(always)]
-    pub fn may_defer(&self) -> bool {
-        self.may_run_on && !self.observer.sees_writes()
+    pub fn is_unobserved(&self) -> bool {
+        self.may_run_on && !self.observer.sees_effects()
     }
 
     #[inline(always)]

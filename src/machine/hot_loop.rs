@@ -64,6 +64,7 @@ fn steps<M: Machine, O: Observer>(machine: &M, mut cpu: Cpu<M, O>, stepper: &mut
     let ending = loop {
         let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
             std::hint::cold_path();
+            cpu.state.core.halted = true;
             break Ok(Afterwards::Proceed);
         };
         cpu.observer.begin(cpu.pc);

@@ -93,7 +93,7 @@ pub trait Machine: Sized + Send + Sync + 'static {
     /// Carries out one instruction. On an error it must have changed nothing.
     fn execute<O: Observer>(&self, instruction: &Self::Instruction, cpu: &mut Cpu<Self, O>) -> Outcome;
 
-    /// Makes the writes that were put off because [`Cpu::may_defer`]. It is called before the `Cpu` is lent, and
+    /// Makes the writes that were put off while [`Cpu::is_unobserved`]. It is called before the `Cpu` is lent, and
     /// at the end of a slice.
     #[inline(always)]
     fn settle<O: Observer>(_cpu: &mut Cpu<Self, O>) {}

@@ -41,8 +41,8 @@ pub trait Observer {
     /// The instruction that began will not complete.
     fn abandon(&mut self) {}
 
-    /// Whether it is told of writes, which must then be made in the step that they belong to.
-    fn sees_writes(&self) -> bool {
+    /// Whether it heeds what instructions do, and not only where they are.
+    fn sees_effects(&self) -> bool {
         true
     }
 
@@ -55,7 +55,7 @@ pub trait Observer {
 /// Observes nothing.
 impl Observer for () {
     #[inline(always)]
-    fn sees_writes(&self) -> bool {
+    fn sees_effects(&self) -> bool {
         false
     }
 }

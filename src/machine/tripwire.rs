@@ -154,7 +154,7 @@ pub(super) struct Addresses<'a>(&'a [u32]);
 
 impl Observer for Addresses<'_> {
     #[inline(always)]
-    fn sees_writes(&self) -> bool {
+    fn sees_effects(&self) -> bool {
         false
     }
 

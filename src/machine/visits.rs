@@ -52,8 +52,9 @@ impl Visits {
 
 #[inline(always)]
 fn add(differences: &mut [u64], address: Address, amount: u64) {
-    if let Some(difference) = differences.get_mut(address.index()) {
-        *difference = difference.wrapping_add(amount);
+    match differences.get_mut(address.index()) {
+        Some(difference) => *difference = difference.wrapping_add(amount),
+        None => std::hint::cold_path(),
     }
 }
 

@@ -60,12 +60,12 @@ pub fn next<O: Observer>(cpu: &Cpu<O>) -> u16 {
 /// Most flags are never read, so they are left until they are, where that cannot be noticed.
 #[inline(always)]
 pub fn set_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) {
-    if cpu.may_defer() { cpu.devices().unflagged = Some(value) } else { write_flags(cpu, value) }
+    if cpu.is_unobserved() { cpu.devices().unflagged.set(value) } else { write_flags(cpu, value) }
 }
 
 #[inline(always)]
 pub fn settle_flags<O: Observer>(cpu: &mut Cpu<O>) {
-    if cpu.may_defer()
+    if cpu.is_unobserved()
         && let Some(value) = cpu.devices().unflagged.take()
     {
         write_flags(cpu, value);

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::cpu::{Cpu, Lc3, is_user_space, next, note_jump, set_flags, settle_flags};
-use super::encoding::{Decoded, Decodings, decode};
+use super::encoding::{Decoded, decode};
 use super::lint::Checks;
 use super::state::System;
 use super::table::Op;
@@ -15,12 +15,9 @@ use super::{
 use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Target};
 use crate::machine::{Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Register};
 
-/// Every word below this is a branch.
-const AFTER_BRANCHES: u16 = 0x1000;
-/// The opcode of `STR`.
+// The opcodes that may share the dispatch of the instruction before them.
+const BR: u16 = 0b0000;
 const STR: u16 = 0b0111;
-/// The bits in which a branch names its flags.
-const ALL_FLAGS: u16 = 0x0e00;
 
 /// A word, and the one after it, which may share its dispatch.
 #[derive(Clone, Copy)]
@@ -76,16 +73,16 @@ impl Machine for Lc3 {
             }
             Op::And => {
                 let bits = cpu.get(*a, Data) & cpu.get(*b, Data);
-                result(self.decodings, cpu, *d, bits, following)
+                self.result(cpu, *d, bits, following)
             }
             Op::AndNumber => {
                 // This is how a register is cleared, and then its old value is no cause of anything.
                 let bits = if *n == 0 { 0 } else { cpu.get(*a, Data) & *n };
-                result(self.decodings, cpu, *d, bits, following)
+                self.result(cpu, *d, bits, following)
             }
             Op::Not => {
                 let bits = !cpu.get(*a, Data);
-                result(self.decodings, cpu, *d, bits, following)
+                self.result(cpu, *d, bits, following)
             }
             Op::Ld => self.load(cpu, *d, relative(cpu, *n), following),
             Op::Ldr => {
@@ -190,16 +187,26 @@ impl Machine for Lc3 {
 }
 
 impl Lc3 {
-    /// A sum is often the address of the `STR` that follows, as in a push. Then that shares the dispatch.
+    /// As `result`. A sum is also often the address of a `STR` that follows, as in a push.
     #[inline(always)]
     fn add<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, sum: u16, following: u16) -> Outcome {
-        if following >> 12 != STR {
-            return result(self.decodings, cpu, target, sum, following);
-        }
         cpu.set(target, sum);
         set_flags(cpu, sum);
         let Decoded { d, a, n, .. } = &self.decodings[usize::from(following)];
-        if cpu.runs_on() { self.store_at_base(cpu, *d, *a, *n) } else { cpu.proceed() }
+        match following >> 12 {
+            BR if cpu.runs_on() => branch_after(cpu, sum, *d, *n),
+            STR if cpu.runs_on() => self.store_at_base(cpu, *d, *a, *n),
+            _ => cpu.proceed(),
+        }
+    }
+
+    /// Sets a register and the flags. A branch often follows, and then it shares the dispatch.
+    #[inline(always)]
+    fn result<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, value: u16, following: u16) -> Outcome {
+        cpu.set(target, value);
+        set_flags(cpu, value);
+        let Decoded { d, n, .. } = &self.decodings[usize::from(following)];
+        if following >> 12 == BR && cpu.runs_on() { branch_after(cpu, value, *d, *n) } else { cpu.proceed() }
     }
 
     #[inline(always)]
@@ -221,7 +228,7 @@ impl Lc3 {
             return devices::load(self, cpu.lend(), target, address);
         }
         let value = cpu.load(cell(address), Data);
-        result(self.decodings, cpu, target, value, following)
+        self.result(cpu, target, value, following)
     }
 
     #[inline(always)]
@@ -247,32 +254,27 @@ fn pointer<O: Observer>(cpu: &mut Cpu<O>, address: u16) -> Option<u16> {
     is_user_space(cell(address)).then(|| cpu.load(cell(address), Purpose::Address))
 }
 
-/// Sets a register and the flags. A branch often follows, and then it shares the dispatch.
+/// A branch on the flags that `value` has just set. It names them in the field where others name d.
 #[inline(always)]
-fn result<O: Observer>(
-    decodings: &Decodings,
+fn branch_after<O: Observer>(
     cpu: &mut Cpu<O>,
-    target: Register,
     value: u16,
-    following: u16,
+    Register(tested): Register,
+    offset: u16,
 ) -> Outcome {
-    cpu.set(target, value);
-    set_flags(cpu, value);
-    if following >= AFTER_BRANCHES || !cpu.runs_on() {
-        return cpu.proceed();
-    }
-    let offset = decodings[usize::from(following)].n;
-    match following & ALL_FLAGS {
-        0 => cpu.proceed(),
-        ALL_FLAGS => jump(cpu, offset),
-        tested => {
-            for (flag, bit) in [(NEGATIVE, 11), (ZERO, 10), (POSITIVE, 9)] {
+    let flag = u32::from(value.cast_signed() <= 0) + u32::from(value >> 15);
+    let taken = u32::from(tested) >> flag & 1 == 1;
+    match tested {
+        _ if cpu.is_unobserved() => branch(cpu, taken, offset),
+        0b000 => cpu.proceed(),
+        0b111 => jump(cpu, offset),
+        _ => {
+            for (flag, bit) in [(NEGATIVE, 2), (ZERO, 1), (POSITIVE, 0)] {
                 if tested >> bit & 1 == 1 {
                     cpu.get(flag, Decision);
                 }
             }
-            let flag = 9 + u32::from(value.cast_signed() <= 0) + u32::from(value >> 15);
-            branch(cpu, tested >> flag & 1 == 1, offset)
+            branch(cpu, taken, offset)
         }
     }
 }

@@ -57,6 +57,29 @@ impl Keyboard {
     }
 }
 
+/// The result that the flags have yet to be set by, if any. There is none between slices. Unlike an `Option`,
+/// it is set with one store.
+#[derive(Clone, Copy)]
+pub struct Unflagged(u32);
+
+impl Default for Unflagged {
+    fn default() -> Self {
+        Self(u32::MAX)
+    }
+}
+
+impl Unflagged {
+    #[inline(always)]
+    pub fn set(&mut self, result: u16) {
+        self.0 = result.into();
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self) -> Option<u16> {
+        std::mem::take(self).0.try_into().ok()
+    }
+}
+
 /// All of that state.
 #[derive(Clone, Default)]
 pub struct System {
@@ -67,8 +90,7 @@ pub struct System {
     pub zeroed: Option<Arc<Addresses>>,
     /// Only for explaining a fault. It is all zero until the first jump.
     pub last_jump: Jump,
-    /// The result that the flags have yet to be set by. There is none between slices.
-    pub unflagged: Option<u16>,
+    pub unflagged: Unflagged,
 }
 
 impl System {
