@@ -74,8 +74,7 @@ impl Machine for Quinix {
 
     #[inline(always)]
     fn ends_interrupt<O: Observer>(&self, &words: &u64, cpu: &Cpu<O>) -> bool {
-        Op::with_code(words as u32 >> 24) == Some(Op::Int)
-            && cpu.peek(Register((words >> 8) as u8)) == interrupts::RETURN
+        opcode(words as u32) == Some(Op::Int) && cpu.peek(Register((words >> 8) as u8)) == interrupts::RETURN
     }
 
     fn decode(&self, words: &[u32]) -> Option<u64> {
@@ -92,32 +91,33 @@ impl Machine for Quinix {
 #[inline(always)]
 fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
     let word = words as u32;
-    let (code, fields @ [d, a, _]) = split(word);
-    match Op::with_code(code) {
+    match opcode(word) {
         Some(Op::Halt) => cpu.halt(),
         Some(Op::Nop) => cpu.proceed(),
         Some(Op::Wait) => devices::wait(cpu.lend()).map(|()| Flow::costly(cpu.pc)),
         Some(Op::Int) => {
+            let (_, a, _) = fields(word);
             let number = read(cpu, a, Decision)?;
             interrupts::software(cpu.lend(), number)
         }
-        Some(Op::Load) => load(cpu, fields),
-        Some(Op::Store) => store(cpu, fields),
+        Some(Op::Load) => load(cpu, word),
+        Some(Op::Store) => store(cpu, word),
         Some(Op::Constant) => {
+            let (d, ..) = fields(word);
             cpu.set(writable(d)?, (words >> 32) as u32);
             cpu.go_to(cpu.pc + 2)
         }
-        Some(Op::Mov) => unary(cpu, fields, |a| a),
-        Some(Op::Not) => unary(cpu, fields, |a| !a),
+        Some(Op::Mov) => unary(cpu, word, |a| a),
+        Some(Op::Not) => unary(cpu, word, |a| !a),
         Some(Op::Add) => add(cpu, words),
-        Some(Op::Sub) => binary(cpu, fields, u32::wrapping_sub),
-        Some(Op::Mul) => binary(cpu, fields, u32::wrapping_mul),
-        Some(Op::Div) => binary(cpu, fields, |a, b| a.checked_div(b).unwrap_or(0)),
-        Some(Op::Mod) => binary(cpu, fields, |a, b| a.checked_rem(b).unwrap_or(0)),
-        Some(Op::And) => binary(cpu, fields, |a, b| a & b),
-        Some(Op::Or) => binary(cpu, fields, |a, b| a | b),
-        Some(Op::Shl) => binary(cpu, fields, u32::wrapping_shl),
-        Some(Op::Shr) => binary(cpu, fields, u32::wrapping_shr),
+        Some(Op::Sub) => binary(cpu, word, u32::wrapping_sub),
+        Some(Op::Mul) => binary(cpu, word, u32::wrapping_mul),
+        Some(Op::Div) => binary(cpu, word, |a, b| a.checked_div(b).unwrap_or(0)),
+        Some(Op::Mod) => binary(cpu, word, |a, b| a.checked_rem(b).unwrap_or(0)),
+        Some(Op::And) => binary(cpu, word, |a, b| a & b),
+        Some(Op::Or) => binary(cpu, word, |a, b| a | b),
+        Some(Op::Shl) => binary(cpu, word, u32::wrapping_shl),
+        Some(Op::Shr) => binary(cpu, word, u32::wrapping_shr),
         Some(Op::Eq) => compare(cpu, words, |a, b| a == b),
         Some(Op::Neq) => compare(cpu, words, |a, b| a != b),
         Some(Op::Lt) => compare(cpu, words, |a, b| a < b),
@@ -125,37 +125,43 @@ fn carry_out<O: Observer>(words: u64, cpu: &mut Cpu<O>) -> Outcome {
         Some(Op::SLt) => compare(cpu, words, |a, b| (a as i32) < b as i32),
         Some(Op::SGt) => compare(cpu, words, |a, b| a as i32 > b as i32),
         Some(Op::SDiv) => {
-            binary(cpu, fields, |a, b| if b == 0 { 0 } else { (a as i32).wrapping_div(b as i32) as u32 })
+            binary(cpu, word, |a, b| if b == 0 { 0 } else { (a as i32).wrapping_div(b as i32) as u32 })
         }
-        Some(Op::SMod) => binary(cpu, fields, |a, b| (a as i32).checked_rem(b as i32).unwrap_or(0) as u32),
-        Some(Op::Sar) => binary(cpu, fields, |a, b| (a as i32).wrapping_shr(b) as u32),
-        Some(Op::FAdd) => binary(cpu, fields, |a, b| bits(float(a) + float(b))),
-        Some(Op::FSub) => binary(cpu, fields, |a, b| bits(float(a) - float(b))),
-        Some(Op::FMul) => binary(cpu, fields, |a, b| bits(float(a) * float(b))),
-        Some(Op::FDiv) => binary(cpu, fields, |a, b| bits(float(a) / float(b))),
-        Some(Op::FEq) => binary(cpu, fields, |a, b| (float(a) == float(b)).into()),
-        Some(Op::FLt) => binary(cpu, fields, |a, b| (float(a) < float(b)).into()),
-        Some(Op::FGt) => binary(cpu, fields, |a, b| (float(a) > float(b)).into()),
-        Some(Op::IToF) => unary(cpu, fields, |a| bits(a as i32 as f32)),
-        Some(Op::UToF) => unary(cpu, fields, |a| bits(a as f32)),
-        Some(Op::FToI) => unary(cpu, fields, float_to_integer),
-        Some(Op::Jmp) => call_or_jump(cpu, fields),
-        Some(Op::Jz) => jump_if(cpu, fields, Address(0), |test| test == 0),
-        Some(Op::Jnz) => jump_if(cpu, fields, Address(0), |test| test != 0),
+        Some(Op::SMod) => binary(cpu, word, |a, b| (a as i32).checked_rem(b as i32).unwrap_or(0) as u32),
+        Some(Op::Sar) => binary(cpu, word, |a, b| (a as i32).wrapping_shr(b) as u32),
+        Some(Op::FAdd) => binary(cpu, word, |a, b| bits(float(a) + float(b))),
+        Some(Op::FSub) => binary(cpu, word, |a, b| bits(float(a) - float(b))),
+        Some(Op::FMul) => binary(cpu, word, |a, b| bits(float(a) * float(b))),
+        Some(Op::FDiv) => binary(cpu, word, |a, b| bits(float(a) / float(b))),
+        Some(Op::FEq) => binary(cpu, word, |a, b| (float(a) == float(b)).into()),
+        Some(Op::FLt) => binary(cpu, word, |a, b| (float(a) < float(b)).into()),
+        Some(Op::FGt) => binary(cpu, word, |a, b| (float(a) > float(b)).into()),
+        Some(Op::IToF) => unary(cpu, word, |a| bits(a as i32 as f32)),
+        Some(Op::UToF) => unary(cpu, word, |a| bits(a as f32)),
+        Some(Op::FToI) => unary(cpu, word, float_to_integer),
+        Some(Op::Jmp) => call_or_jump(cpu, word),
+        Some(Op::Jz) => jump_if(cpu, word, Address(0), |test| test == 0),
+        Some(Op::Jnz) => jump_if(cpu, word, Address(0), |test| test != 0),
         Some(Op::RJmp) => {
+            let (_, a, _) = fields(word);
             let target = cpu.pc + read(cpu, a, Target)?;
             jump(cpu, target)
         }
-        Some(Op::RJz) => jump_if(cpu, fields, cpu.pc, |test| test == 0),
-        Some(Op::RJnz) => jump_if(cpu, fields, cpu.pc, |test| test != 0),
+        Some(Op::RJz) => jump_if(cpu, word, cpu.pc, |test| test == 0),
+        Some(Op::RJnz) => jump_if(cpu, word, cpu.pc, |test| test != 0),
         Some(Op::Word | Op::Unpadded) | None => Err(no_instruction(word, cpu.pc)),
     }
 }
 
-/// A word's opcode, and its fields d, a and b.
 #[inline(always)]
-fn split(word: u32) -> (u32, [u8; 3]) {
-    (word >> 24, [(word >> 16) as u8, (word >> 8) as u8, word as u8])
+fn opcode(word: u32) -> Option<Op> {
+    Op::with_code(word >> 24)
+}
+
+/// The fields d, a and b.
+#[inline(always)]
+fn fields(word: u32) -> (u8, u8, u8) {
+    ((word >> 16) as u8, (word >> 8) as u8, word as u8)
 }
 
 fn float(bits: u32) -> f32 {
@@ -191,21 +197,37 @@ fn cell(address: u32) -> Result<Address, Box<Blocked>> {
 }
 
 #[inline(always)]
-fn unary<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3], f: fn(u32) -> u32) -> Outcome {
+fn unary<O: Observer>(cpu: &mut Cpu<O>, word: u32, f: fn(u32) -> u32) -> Outcome {
+    let (d, a, _) = fields(word);
     let value = f(read(cpu, a, Data)?);
     cpu.set(writable(d)?, value);
     cpu.proceed()
 }
 
 #[inline(always)]
-fn binary<O: Observer>(cpu: &mut Cpu<O>, [d, a, b]: [u8; 3], f: fn(u32, u32) -> u32) -> Outcome {
-    let value = f(read(cpu, a, Data)?, read(cpu, b, Data)?);
-    cpu.set(writable(d)?, value);
+fn binary<O: Observer>(cpu: &mut Cpu<O>, word: u32, f: impl Fn(u32, u32) -> u32) -> Outcome {
+    /// The bits of the three fields that only `ip`, or no register at all, has on.
+    const BEYOND_REGISTERS: u32 =
+        u32::from_be_bytes([0, !(REGISTERS - 1), !(REGISTERS - 1), !(REGISTERS - 1)]);
+    let (d, a, b) = fields(word);
+    let [x, y] = match word & BEYOND_REGISTERS {
+        0 => [cpu.get(Register(a), Data), cpu.get(Register(b), Data)],
+        _ => unusual_operands(cpu.lend(), word)?,
+    };
+    cpu.set(Register(d), f(x, y));
     cpu.proceed()
 }
 
+#[cold]
+fn unusual_operands<O: Observer>(mut cpu: Cpu<O>, word: u32) -> Result<[u32; 2], Box<Blocked>> {
+    let (d, a, b) = fields(word);
+    let values = [read(&mut cpu, a, Data)?, read(&mut cpu, b, Data)?];
+    writable(d).map(|_| values)
+}
+
 #[inline(always)]
-fn load<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
+fn load<O: Observer>(cpu: &mut Cpu<O>, word: u32) -> Outcome {
+    let (d, a, _) = fields(word);
     let (target, cell) = (writable(d)?, cell(read(cpu, a, Addressing)?)?);
     if cell == devices::CLOCK {
         std::hint::cold_path();
@@ -217,7 +239,8 @@ fn load<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
 }
 
 #[inline(always)]
-fn store<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
+fn store<O: Observer>(cpu: &mut Cpu<O>, word: u32) -> Outcome {
+    let (d, a, _) = fields(word);
     let (value, cell) = (read(cpu, a, Data)?, cell(read(cpu, d, Addressing)?)?);
     if cell < ORIGIN {
         std::hint::cold_path();
@@ -228,7 +251,8 @@ fn store<O: Observer>(cpu: &mut Cpu<O>, [d, a, _]: [u8; 3]) -> Outcome {
 }
 
 #[inline(always)]
-fn call_or_jump<O: Observer>(cpu: &mut Cpu<O>, [_, a, _]: [u8; 3]) -> Outcome {
+fn call_or_jump<O: Observer>(cpu: &mut Cpu<O>, word: u32) -> Outcome {
+    let (_, a, _) = fields(word);
     let (target, after) = (Address(read(cpu, a, Target)?), cpu.pc + 1);
     if cpu.peek(LINK) == after.0 && !returns(cpu, target) {
         cpu.open_frame(target, after);
@@ -243,9 +267,9 @@ fn call_or_jump<O: Observer>(cpu: &mut Cpu<O>, [_, a, _]: [u8; 3]) -> Outcome {
 /// A sum is often an address for the next instruction, or the last act of a loop. Then the two share the dispatch.
 #[inline(always)]
 fn add<O: Observer>(cpu: &mut Cpu<O>, words: u64) -> Outcome {
-    let ((_, fields), (code, following)) = (split(words as u32), split((words >> 32) as u32));
-    binary(cpu, fields, u32::wrapping_add)?;
-    match Op::with_code(code) {
+    binary(cpu, words as u32, u32::wrapping_add)?;
+    let following = (words >> 32) as u32;
+    match opcode(following) {
         Some(Op::Store) if cpu.runs_on() => store(cpu, following),
         Some(Op::Load) if cpu.runs_on() => load(cpu, following),
         Some(Op::Jmp) if cpu.runs_on() => call_or_jump(cpu, following),
@@ -256,12 +280,11 @@ fn add<O: Observer>(cpu: &mut Cpu<O>, words: u64) -> Outcome {
 /// A conditional jump often follows, and then it shares the dispatch.
 #[inline(always)]
 fn compare<O: Observer>(cpu: &mut Cpu<O>, words: u64, holds: fn(u32, u32) -> bool) -> Outcome {
-    let ((_, [d, a, b]), (code, jump)) = (split(words as u32), split((words >> 32) as u32));
-    let value = holds(read(cpu, a, Data)?, read(cpu, b, Data)?);
-    cpu.set(writable(d)?, value.into());
-    match Op::with_code(code) {
-        Some(Op::Jz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test == 0),
-        Some(Op::Jnz) if cpu.runs_on() => jump_if(cpu, jump, Address(0), |test| test != 0),
+    binary(cpu, words as u32, |a, b| holds(a, b).into())?;
+    let following = (words >> 32) as u32;
+    match opcode(following) {
+        Some(Op::Jz) if cpu.runs_on() => jump_if(cpu, following, Address(0), |test| test == 0),
+        Some(Op::Jnz) if cpu.runs_on() => jump_if(cpu, following, Address(0), |test| test != 0),
         _ => cpu.proceed(),
     }
 }
@@ -290,12 +313,8 @@ fn check_return<O: Observer>(cpu: &mut Cpu<O>, target: Address) {
 }
 
 #[inline(always)]
-fn jump_if<O: Observer>(
-    cpu: &mut Cpu<O>,
-    [_, a, b]: [u8; 3],
-    base: Address,
-    test: fn(u32) -> bool,
-) -> Outcome {
+fn jump_if<O: Observer>(cpu: &mut Cpu<O>, word: u32, base: Address, test: fn(u32) -> bool) -> Outcome {
+    let (_, a, b) = fields(word);
     let (taken, target) = (test(read(cpu, a, Decision)?), base + read(cpu, b, Target)?);
     if taken && returns(cpu, target) {
         cpu.close_frame();
