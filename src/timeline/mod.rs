@@ -31,8 +31,10 @@ const WORK_PER_POLL: u64 = 1 << 18;
 /// What leaving the hot loop and looking at the state costs, counted in steps.
 const WORK_PER_SLICE: u64 = 64;
 
-/// How many steps a long run takes for each byte that it saves in checkpoints, at least.
-const STEPS_PER_BYTE: u64 = 8;
+/// A checkpoint of this size or less, which is a few pages, is taken as often as the settings allow.
+const CHEAP_CHECKPOINT_BYTES: u64 = 16 << 10;
+/// How many steps are taken for each further byte.
+const STEPS_PER_BYTE: u64 = 16;
 
 /// How a timeline trades memory for speed, and whether it can ask for input.
 #[derive(Clone, Copy)]
@@ -322,11 +324,11 @@ impl Timeline {
         let Settings { min_interval, max_interval, .. } = self.settings;
         let usual = (now / 128).next_power_of_two().clamp(min_interval, max_interval);
         // A program that rewrites much memory would spend its time filling fresh pages, only to have them thinned.
-        let frugal = (self.checkpoint_bytes * STEPS_PER_BYTE)
+        let frugal = (self.checkpoint_bytes.saturating_sub(CHEAP_CHECKPOINT_BYTES) * STEPS_PER_BYTE)
             .next_power_of_two()
             .min(4 * max_interval)
             .min((now / 8).next_power_of_two());
-        let interval = if now < 4 * max_interval { usual } else { usual.max(frugal) };
+        let interval = usual.max(frugal);
         self.next_checkpoint =
             if self.keeps_checkpoints { Time((now / interval + 1) * interval) } else { Time::NEVER };
     }
