@@ -111,7 +111,17 @@ impl<M: Assembles> Running<M> {
     }
 
     fn run_guarded(&mut self, until: Time, wire: &mut Tripwire) -> Pause {
-        let mut observer = TripwireObserver::new(wire);
+        match wire.watches_details() {
+            true => self.run_observed(until, TripwireObserver::<true>::new(wire)),
+            false => self.run_observed(until, TripwireObserver::<false>::new(wire)),
+        }
+    }
+
+    fn run_observed<const DETAILS: bool>(
+        &mut self,
+        until: Time,
+        mut observer: TripwireObserver<DETAILS>,
+    ) -> Pause {
         let cause = self.run_plain(until, &mut observer).cause;
         Pause { cause, culprit: observer.culprit() }
     }

@@ -128,11 +128,12 @@ impl Tripwire {
 
     /// Whether it looks at what instructions do, and not just at where they are.
     pub(super) fn watches_effects(&self) -> bool {
-        !self.written.is_empty()
-            || !self.read.is_empty()
-            || self.on_call
-            || self.on_branch
-            || self.on_return_to.is_some()
+        !self.written.is_empty() || self.watches_details() || self.on_call || self.on_return_to.is_some()
+    }
+
+    /// Whether it looks at reads or branches.
+    pub(super) fn watches_details(&self) -> bool {
+        !self.read.is_empty() || self.on_branch
     }
 
     pub(super) fn is_at(&self, address: Address) -> bool {
@@ -164,14 +165,14 @@ impl Observer for Addresses<'_> {
     }
 }
 
-/// A whole tripwire during one slice.
-pub(super) struct TripwireObserver<'a> {
+/// A whole tripwire during one slice. Watches need no `DETAILS`, which are reads and branches, and run faster without.
+pub(super) struct TripwireObserver<'a, const DETAILS: bool> {
     wire: &'a mut Tripwire,
     current: Address,
     tripped: bool,
 }
 
-impl<'a> TripwireObserver<'a> {
+impl<'a, const DETAILS: bool> TripwireObserver<'a, DETAILS> {
     pub fn new(wire: &'a mut Tripwire) -> Self {
         Self { wire, current: Address(0), tripped: false }
     }
@@ -182,7 +183,7 @@ impl<'a> TripwireObserver<'a> {
     }
 }
 
-impl Observer for TripwireObserver<'_> {
+impl<const DETAILS: bool> Observer for TripwireObserver<'_, DETAILS> {
     #[inline(always)]
     fn begin(&mut self, pc: Address) {
         self.current = pc;
@@ -190,6 +191,9 @@ impl Observer for TripwireObserver<'_> {
 
     #[inline(always)]
     fn read(&mut self, place: Place, _: Value, purpose: Purpose) {
+        if !DETAILS {
+            return;
+        }
         let watched = match place {
             Place::Register(register) => self.wire.read_registers[register.index()],
             _ => self.wire.filter[filter_index(place)] && self.wire.read.contains(&place),
@@ -203,7 +207,7 @@ impl Observer for TripwireObserver<'_> {
 
     #[inline(always)]
     fn branch(&mut self, _: bool, _: Address) {
-        self.tripped |= self.wire.on_branch;
+        self.tripped |= DETAILS && self.wire.on_branch;
     }
 
     #[inline(always)]
