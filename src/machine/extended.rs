@@ -2,8 +2,8 @@
 
 use super::extension::{CpuBus, Pending, Poll};
 use super::{
-    Address, Afterwards, Blocked, Cpu, Extension, Flow, Machine, Observer, Outcome, Patterns, Program,
-    Register,
+    Address, Afterwards, Blocked, Cpu, Extension, Flow, Machine, Observer, Outcome, Patterns, Place, Program,
+    Register, Value,
 };
 
 /// A machine with its added hardware, for one slice.
@@ -23,7 +23,9 @@ pub struct Extended<'a, M> {
 #[derive(Clone, Copy)]
 enum Vigil {
     None,
-    /// When a place that the last look consulted has changed.
+    /// When the one register that the last look consulted has another value than this.
+    Register(Register, Value),
+    /// When any place that it consulted has changed.
     Places,
     EveryStep,
 }
@@ -88,6 +90,7 @@ impl<'a, M: Machine> Extended<'a, M> {
     fn is_stirred<O: Observer>(&self, cpu: &Cpu<M, O>) -> bool {
         match self.vigil {
             Vigil::None => false,
+            Vigil::Register(register, value) => cpu.peek(register).into() != value,
             Vigil::Places => {
                 self.pending.consulted.iter().any(|&(place, value)| cpu.value_of(place) != value)
             }
@@ -166,10 +169,11 @@ impl<'a, M: Machine> Extended<'a, M> {
         let mut bus = self.bus(cpu.lend());
         let poll = extension.interrupt(&mut bus).inspect_err(|_| bus.take_back());
         let afterwards = if bus.commit() { Afterwards::Costly } else { afterwards };
-        self.vigil = match poll {
-            Ok(Poll::Quiet) if self.pending.consulted.is_empty() => Vigil::None,
-            Ok(Poll::Quiet) => Vigil::Places,
-            _ => Vigil::EveryStep,
+        self.vigil = match self.pending.consulted[..] {
+            _ if poll != Ok(Poll::Quiet) => Vigil::EveryStep,
+            [] => Vigil::None,
+            [(Place::Register(register), value)] => Vigil::Register(register, value),
+            _ => Vigil::Places,
         };
         match poll.map_err(|blocked| *blocked) {
             Ok(Poll::Taken(Some(handler))) => {
