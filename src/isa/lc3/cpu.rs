@@ -57,6 +57,12 @@ pub fn next<O: Observer>(cpu: &Cpu<O>) -> u16 {
     (cpu.pc.0 as u16).wrapping_add(1)
 }
 
+/// The address that an offset in this instruction names.
+#[inline(always)]
+pub fn relative<O: Observer>(cpu: &Cpu<O>, offset: u16) -> u16 {
+    next(cpu).wrapping_add(offset)
+}
+
 /// Most flags are never read, so they are left until they are, where that cannot be noticed.
 #[inline(always)]
 pub fn set_flags<O: Observer>(cpu: &mut Cpu<O>, value: u16) {

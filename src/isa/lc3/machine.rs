@@ -3,7 +3,8 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use super::cpu::{Cpu, Lc3, is_user_space, next, note_jump, set_flags, settle_flags};
+use super::branches::{branch_after, branch_always, branch_on};
+use super::cpu::{Cpu, Lc3, is_user_space, relative, set_flags, settle_flags};
 use super::encoding::{Decoded, decode};
 use super::lint::Checks;
 use super::state::System;
@@ -12,12 +13,15 @@ use super::{
     DEVICES, Edition, LINK, MEMORY_SIZE, NEGATIVE, POSITIVE, STACK, USER_SPACE, ZERO, calls, cell, devices,
     system, traps,
 };
-use crate::machine::Purpose::{self, Address as Addressing, Data, Decision, Target};
+use crate::machine::Purpose::{self, Address as Addressing, Data, Target};
 use crate::machine::{Address, EditError, Instruction, Machine, Memory, Observer, Outcome, Register};
 
-// The opcodes that may share the dispatch of the instruction before them.
+// The opcodes that have a short way.
 const BR: u16 = 0b0000;
+const ADD: u16 = 0b0001;
 const STR: u16 = 0b0111;
+/// The fields d, a and b.
+const REGISTER_FIELDS: u16 = 0o7707;
 
 /// A word, and the one after it, which may share its dispatch.
 #[derive(Clone, Copy)]
@@ -61,12 +65,13 @@ impl Machine for Lc3 {
             }
         }
         // References, so that each operation loads only the fields that it uses.
-        let Decoded { op, d, a, b, n, word } = &self.decodings[usize::from(word)];
+        let decoded @ Decoded { op, d, a, b, n, .. } = &self.decodings[usize::from(word)];
+        // `ADD` does the work of several instructions of other machines, and is common enough to skip the dispatch.
+        if word & !REGISTER_FIELDS == ADD << 12 {
+            return self.add_registers(cpu, decoded, following);
+        }
         match *op {
-            Op::Add => {
-                let sum = cpu.get(*a, Data).wrapping_add(cpu.get(*b, Data));
-                self.add(cpu, *d, sum, following)
-            }
+            Op::Add => self.add_registers(cpu, decoded, following),
             Op::AddNumber => {
                 let sum = cpu.get(*a, Data).wrapping_add(*n);
                 self.add(cpu, *d, sum, following)
@@ -93,11 +98,11 @@ impl Machine for Lc3 {
             Op::Str => self.store_at_base(cpu, *d, *a, *n),
             Op::Ldi => match pointer(cpu, relative(cpu, *n)) {
                 Some(address) => self.load(cpu, *d, address, following),
-                None => devices::through_pointer(self, cpu.lend(), *word),
+                None => devices::through_pointer(self, cpu.lend(), decoded.word),
             },
             Op::Sti => match pointer(cpu, relative(cpu, *n)) {
                 Some(address) => self.store(cpu, *d, address),
-                None => devices::through_pointer(self, cpu.lend(), *word),
+                None => devices::through_pointer(self, cpu.lend(), decoded.word),
             },
             Op::Lea => {
                 cpu.set(*d, relative(cpu, *n));
@@ -112,14 +117,7 @@ impl Machine for Lc3 {
             Op::BrNz => branch_on(cpu, &[NEGATIVE, ZERO], *n),
             Op::BrNp => branch_on(cpu, &[NEGATIVE, POSITIVE], *n),
             Op::BrZp => branch_on(cpu, &[ZERO, POSITIVE], *n),
-            Op::BrNzp | Op::Br => {
-                settle_flags(cpu);
-                // Only a write to the status word can turn all three off.
-                if cpu.peek(NEGATIVE) | cpu.peek(ZERO) | cpu.peek(POSITIVE) == 0 {
-                    return cpu.proceed();
-                }
-                jump(cpu, *n)
-            }
+            Op::BrNzp | Op::Br => branch_always(cpu, *n),
             Op::Nop => cpu.proceed(),
             Op::Jsr => calls::call(cpu, relative(cpu, *n)),
             Op::Jsrr => {
@@ -132,10 +130,10 @@ impl Machine for Lc3 {
             }
             Op::Rti => system::return_from_interrupt(self, cpu.lend()),
             Op::Getc | Op::Out | Op::Putc | Op::Puts | Op::In | Op::Putsp | Op::Halt | Op::Trap => {
-                traps::trap(self, cpu.lend(), *word)
+                traps::trap(self, cpu.lend(), decoded.word)
             }
             Op::Invalid | Op::Orig | Op::Fill | Op::Blkw | Op::Stringz | Op::End => {
-                system::no_instruction(self, cpu.lend(), *word)
+                system::no_instruction(self, cpu.lend(), decoded.word)
             }
         }
     }
@@ -169,8 +167,9 @@ impl Machine for Lc3 {
         Some(word.into())
     }
 
+    #[inline(always)]
     fn ends_interrupt<O: Observer>(&self, &Fetched { word, .. }: &Fetched, _: &Cpu<O>) -> bool {
-        self.decodings[usize::from(word)].op == Op::Rti
+        Op::with_code(word.into()) == Some(Op::Rti)
     }
 
     fn decode(&self, words: &[u32]) -> Option<Fetched> {
@@ -187,6 +186,17 @@ impl Machine for Lc3 {
 }
 
 impl Lc3 {
+    #[inline(always)]
+    fn add_registers<O: Observer>(
+        &self,
+        cpu: &mut Cpu<O>,
+        &Decoded { d, a, b, .. }: &Decoded,
+        following: u16,
+    ) -> Outcome {
+        let sum = cpu.get(a, Data).wrapping_add(cpu.get(b, Data));
+        self.add(cpu, d, sum, following)
+    }
+
     /// As `result`. A sum is also often the address of a `STR` that follows, as in a push.
     #[inline(always)]
     fn add<O: Observer>(&self, cpu: &mut Cpu<O>, target: Register, sum: u16, following: u16) -> Outcome {
@@ -243,67 +253,14 @@ impl Lc3 {
     }
 }
 
-#[inline(always)]
-fn relative<O: Observer>(cpu: &Cpu<O>, offset: u16) -> u16 {
-    next(cpu).wrapping_add(offset)
-}
-
 /// The address in a cell of user space.
 #[inline(always)]
 fn pointer<O: Observer>(cpu: &mut Cpu<O>, address: u16) -> Option<u16> {
     is_user_space(cell(address)).then(|| cpu.load(cell(address), Purpose::Address))
 }
 
-/// A branch on the flags that `value` has just set. It names them in the field where others name d.
-#[inline(always)]
-fn branch_after<O: Observer>(
-    cpu: &mut Cpu<O>,
-    value: u16,
-    Register(tested): Register,
-    offset: u16,
-) -> Outcome {
-    let flag = u32::from(value.cast_signed() <= 0) + u32::from(value >> 15);
-    let taken = u32::from(tested) >> flag & 1 == 1;
-    match tested {
-        _ if cpu.is_unobserved() => branch(cpu, taken, offset),
-        0b000 => cpu.proceed(),
-        0b111 => jump(cpu, offset),
-        _ => {
-            for (flag, bit) in [(NEGATIVE, 2), (ZERO, 1), (POSITIVE, 0)] {
-                if tested >> bit & 1 == 1 {
-                    cpu.get(flag, Decision);
-                }
-            }
-            branch(cpu, taken, offset)
-        }
-    }
-}
-
-#[inline(always)]
-fn jump<O: Observer>(cpu: &mut Cpu<O>, offset: u16) -> Outcome {
-    let target = relative(cpu, offset);
-    note_jump(cpu, target);
-    cpu.jump(cell(target))
-}
-
 /// Whether an instruction, and the word after it, lie in user space.
 #[inline(always)]
 fn is_ordinary(pc: Address) -> bool {
     (cell(USER_SPACE)..cell(DEVICES - 1)).contains(&pc)
-}
-
-#[inline(always)]
-fn branch_on<O: Observer>(cpu: &mut Cpu<O>, flags: &[Register], offset: u16) -> Outcome {
-    settle_flags(cpu);
-    let taken = flags.iter().fold(0, |any, &flag| any | cpu.get(flag, Decision)) != 0;
-    branch(cpu, taken, offset)
-}
-
-#[inline(always)]
-fn branch<O: Observer>(cpu: &mut Cpu<O>, taken: bool, offset: u16) -> Outcome {
-    let target = relative(cpu, offset);
-    if taken {
-        note_jump(cpu, target);
-    }
-    cpu.branch(taken, cell(target))
 }

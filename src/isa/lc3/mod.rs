@@ -3,6 +3,7 @@
 mod advice;
 mod assemble;
 mod block;
+mod branches;
 mod calls;
 mod code_file;
 mod cpu;
