@@ -237,7 +237,7 @@ impl<M: Assembles> Engine for Running<M> {
             Probe::Tripwire(wire) if wire.has_addresses() => self.run_plain(until, &mut wire.addresses()),
             Probe::Tripwire(_) | Probe::None => self.run_plain(until, &mut ()),
             Probe::Checks(finder) => match finder.observer::<M::Check>(self.state.core.now) {
-                Some(mut observer) => self.run_plain(until, &mut observer),
+                Some(observer) => self.run_plain(until, observer),
                 None => self.run_plain(until, &mut ()),
             },
             Probe::Journal(journal) => {

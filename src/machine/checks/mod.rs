@@ -73,10 +73,7 @@ pub(super) type AllChecks<Own> = (
 );
 
 /// All checks of one run, and what they have found.
-pub struct BugFinder {
-    run: Inspection,
-    checks: Box<dyn Check>,
-}
+pub struct BugFinder(Box<dyn AnyChecking>);
 
 impl BugFinder {
     pub(super) fn new<Own: Check>(program: &Arc<Program>, own: Own) -> Self {
@@ -88,54 +85,69 @@ impl BugFinder {
             ),
             ((overwritten_code::OverwrittenCode::new(program), Default::default()), own),
         );
-        Self { run, checks: Box::new(checks) }
+        Self(Box::new(Checking { run, checks }))
     }
 
     /// `None` for a machine other than the one that made it.
-    pub(super) fn observer<Own: Check>(&mut self, now: Time) -> Option<impl Observer> {
-        self.run.now.time = Time(now.0.wrapping_sub(1));
-        let checks = (&mut *self.checks as &mut dyn Any).downcast_mut::<AllChecks<Own>>()?;
-        Some(Checking { run: &mut self.run, checks })
+    pub(super) fn observer<Own: Check>(&mut self, now: Time) -> Option<&mut impl Observer> {
+        let checking = (&mut *self.0 as &mut dyn Any).downcast_mut::<Checking<AllChecks<Own>>>()?;
+        checking.run.now.time = Time(now.0.wrapping_sub(1));
+        Some(checking)
     }
 
     pub fn edited(&mut self, write: Write) {
-        self.checks.edited(write, &mut self.run);
-        self.run.note_write(write);
+        let (checks, run) = self.0.parts();
+        checks.edited(write, run);
+        run.note_write(write);
     }
 
     /// A test has made a call.
     pub fn called(&mut self, frame: Frame) {
-        self.run.depth += 1;
-        self.checks.call(frame, &mut self.run);
+        let (checks, run) = self.0.parts();
+        run.depth += 1;
+        checks.call(frame, run);
     }
 
     /// What has been found since this was last asked.
     pub fn news(&mut self, engine: &dyn Engine, is_over: bool) -> Vec<Finding> {
         let doubted_before = if is_over { Time::NEVER } else { engine.now().earlier_by(PATIENCE) };
-        self.checks.conclude(doubted_before, engine, &mut self.run);
-        std::mem::take(&mut self.run.findings)
+        let (checks, run) = self.0.parts();
+        checks.conclude(doubted_before, engine, run);
+        std::mem::take(&mut run.findings)
     }
 }
 
-struct Checking<'a, C> {
-    run: &'a mut Inspection,
-    checks: &'a mut C,
+/// It holds its parts by value, so that the compiler knows that a write to one leaves the other as it is.
+struct Checking<C> {
+    run: Inspection,
+    checks: C,
+}
+
+/// A [`Checking`] of any machine.
+trait AnyChecking: Any {
+    fn parts(&mut self) -> (&mut dyn Check, &mut Inspection);
+}
+
+impl<C: Check> AnyChecking for Checking<C> {
+    fn parts(&mut self) -> (&mut dyn Check, &mut Inspection) {
+        (&mut self.checks, &mut self.run)
+    }
 }
 
 // A copy of every check at every access would make a debug build take minutes longer.
-impl<C: Check> Observer for Checking<'_, C> {
+impl<C: Check> Observer for Checking<C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn begin(&mut self, pc: Address) {
         self.run.now = Moment { time: Time(self.run.now.time.0.wrapping_add(1)), pc };
-        self.checks.begin(self.run);
+        self.checks.begin(&mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn read(&mut self, place: Place, value: Value, purpose: Purpose) {
         self.run.note_read(place, purpose);
-        self.checks.read(place, value, purpose, self.run);
+        self.checks.read(place, value, purpose, &mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -143,13 +155,13 @@ impl<C: Check> Observer for Checking<'_, C> {
     fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
         let write = Write { place, old, new };
         self.run.note_write(write);
-        self.checks.write(write, self.run);
+        self.checks.write(write, &mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn separate(&mut self) {
-        self.checks.separate(self.run);
+        self.checks.separate(&mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -163,21 +175,21 @@ impl<C: Check> Observer for Checking<'_, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn jump(&mut self) {
-        self.checks.jump(self.run);
+        self.checks.jump(&mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn call(&mut self, frame: Frame) {
         (self.run.depth, self.run.last_call) = (self.run.depth + 1, frame.site);
-        self.checks.call(frame, self.run);
+        self.checks.call(frame, &mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn leave(&mut self, new_depth: usize) {
         self.run.depth = new_depth;
-        self.checks.leave(self.run);
+        self.checks.leave(&mut self.run);
     }
 
     fn abandon(&mut self) {
