@@ -31,7 +31,16 @@ impl Machine for Sdx {
         let [code, a, b, _] = word.to_le_bytes();
         match Op::with_code(code.into()) {
             Some(Op::Hlt) => return cpu.halt(),
-            Some(Op::Ldc) => cpu.set(register(a)?, b.into()),
+            Some(Op::Ldc) => {
+                cpu.set(register(a)?, b.into());
+                // No sum takes a constant, so one often follows. Then it shares the dispatch.
+                let [code, a, b, _] = (cpu.memory().get(cpu.pc + 1) as u32).to_le_bytes();
+                match Op::with_code(code.into()) {
+                    Some(Op::Add) if cpu.runs_on() => arithmetic(cpu, a, b, '+', i64::checked_add)?,
+                    Some(Op::Sub) if cpu.runs_on() => arithmetic(cpu, a, b, '-', i64::checked_sub)?,
+                    _ => {}
+                }
+            }
             Some(Op::Ldr) => {
                 let (target, cell) = (register(a)?, cell_in(cpu, b)?);
                 let value = cpu.load(cell, Data);
