@@ -43,6 +43,14 @@ struct Step {
     is_taken: Option<bool>,
 }
 
+impl Step {
+    /// Whether it bears on how the next step is judged.
+    #[inline(always)]
+    fn is_notable(&self) -> bool {
+        self.role != Role::Instruction || self.word >= LEA_AND_TRAPS
+    }
+}
+
 /// What the LC-3's checks remember of the run.
 #[derive(Default)]
 pub struct Checks {
@@ -52,6 +60,7 @@ pub struct Checks {
     trusts_lea: bool,
     /// The latest step that has a line to point at.
     last_line: Option<Moment>,
+    /// The step before the present one, if it was notable.
     previous: Option<Step>,
     present: Option<Step>,
     /// Whether R0 was last set by a load through a pointer, as a walk along a string does.
@@ -73,13 +82,13 @@ impl Checks {
     }
 
     /// Judges a step once it is over, since only then is it known not to have been an interrupt.
-    #[inline(always)]
+    #[inline(never)]
     fn finish_step(&mut self, run: &mut Inspection) {
         let Some(step) = self.present.take() else { return };
         if step.role == Role::Instruction {
             self.last_line = Some(step.at);
         }
-        match (self.previous.replace(step), step.is_taken) {
+        match (std::mem::replace(&mut self.previous, Some(step).filter(Step::is_notable)), step.is_taken) {
             (previous, _) if step.role == Role::Data && previous.is_none_or(|it| it.role != Role::Data) => {
                 self.ran_into_data(self.last_line.unwrap_or(step.at), step, run)
             }
@@ -164,8 +173,10 @@ impl Check for Checks {
     #[inline(always)]
     fn begin(&mut self, run: &mut Inspection) {
         // A step that was begun in vain is begun again at the same time.
-        if self.present.is_some_and(|step| step.at.time != run.now.time) {
-            self.finish_step(run);
+        match &self.present {
+            Some(step) if step.at.time == run.now.time => {}
+            Some(step) if !step.is_notable() && self.previous.is_none() => self.last_line = Some(step.at),
+            _ => self.finish_step(run),
         }
         let step = |&Cell { word, role }| Step { at: run.now, word, role, ..Step::default() };
         self.present = self.cells.get(run.now.pc.index()).map(step);
