@@ -61,6 +61,11 @@ impl ClobberedLocal {
     }
 }
 
+#[inline(always)]
+fn is_beyond(cell: Address, run: &Inspection) -> bool {
+    run.above(cell.0.into(), run.top()) > 0
+}
+
 impl Check for ClobberedLocal {
     #[inline(always)]
     fn read(&mut self, place: Place, _: Value, purpose: Purpose, run: &mut Inspection) {
@@ -75,19 +80,17 @@ impl Check for ClobberedLocal {
 
     #[inline(always)]
     fn write(&mut self, write: Write, run: &mut Inspection) {
-        let is_beyond = |cell: Address| run.above(cell.0.into(), run.top()) > 0;
-        match write.place {
-            Place::Cell(cell) => {
-                let is_exposed = run.uses_stack() && is_beyond(cell);
-                if is_exposed || !self.exposed.is_empty() {
-                    self.stored(cell, is_exposed, run);
-                }
-            }
-            place if run.is_stack_pointer(place) => self.exposed.retain(|local| {
-                local.depth < run.depth || local.overwritten_by.is_some() || is_beyond(local.cell)
-            }),
-            _ => {}
+        let Place::Cell(cell) = write.place else { return };
+        let is_exposed = run.uses_stack() && is_beyond(cell, run);
+        if is_exposed || !self.exposed.is_empty() {
+            self.stored(cell, is_exposed, run);
         }
+    }
+
+    fn move_stack(&mut self, _: Value, run: &mut Inspection) {
+        self.exposed.retain(|local| {
+            local.depth < run.depth || local.overwritten_by.is_some() || is_beyond(local.cell, run)
+        });
     }
 
     #[inline(always)]

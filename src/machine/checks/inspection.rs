@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::machine::{Address, Finding, Place, Program, Purpose, Register, StackGrowth, Time, Value, Write};
+use crate::machine::{Address, Finding, Place, Program, Purpose, Register, StackGrowth, Time, Value};
 
 /// One run of one instruction.
 #[derive(Clone, Copy, Default)]
@@ -74,13 +74,6 @@ impl Inspection {
     pub(super) fn note_read(&mut self, place: Place, purpose: Purpose) {
         if purpose == Purpose::Address && self.pointers.map(Place::Register).contains(&place) {
             self.pointer_used = self.now.time;
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn note_write(&mut self, write: Write) {
-        if self.is_stack_pointer(write.place) {
-            self.stack_pointer = write.new;
         }
     }
 

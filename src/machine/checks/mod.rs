@@ -48,6 +48,8 @@ hooks! {
     fn begin();
     fn read(place: Place, value: Value, purpose: Purpose);
     fn write(write: Write);
+    /// The program has written the stack pointer, which held `old`.
+    fn move_stack(old: Value);
     /// The writes that follow do not depend on the reads so far.
     fn separate();
     /// A jump, or a branch that is taken.
@@ -98,7 +100,9 @@ impl BugFinder {
     pub fn edited(&mut self, write: Write) {
         let (checks, run) = self.0.parts();
         checks.edited(write, run);
-        run.note_write(write);
+        if run.is_stack_pointer(write.place) {
+            run.stack_pointer = write.new;
+        }
     }
 
     /// A test has made a call.
@@ -121,6 +125,14 @@ impl BugFinder {
 struct Checking<C> {
     run: Inspection,
     checks: C,
+}
+
+impl<C: Check> Checking<C> {
+    #[cold]
+    fn move_stack(&mut self, old: Value, new: Value) {
+        self.run.stack_pointer = new;
+        self.checks.move_stack(old, &mut self.run);
+    }
 }
 
 /// A [`Checking`] of any machine.
@@ -153,9 +165,10 @@ impl<C: Check> Observer for Checking<C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[cfg_attr(debug_assertions, inline(never))]
     fn write(&mut self, place: Place, old: Option<Value>, new: Value) {
-        let write = Write { place, old, new };
-        self.run.note_write(write);
-        self.checks.write(write, &mut self.run);
+        if self.run.is_stack_pointer(place) {
+            self.move_stack(old.unwrap_or_default(), new);
+        }
+        self.checks.write(Write { place, old, new }, &mut self.run);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -84,13 +84,12 @@ impl StackBalance {
         }
     }
 
-    #[cold]
-    fn moved_outside_calls(&mut self, write: Write, run: &Inspection) {
-        let height = run.above(write.new, self.floor(run));
+    fn moved_outside_calls(&mut self, old: Value, run: &Inspection) {
+        let height = run.above(run.stack_pointer, self.floor(run));
         let word = run.program.architecture.word;
-        let step = word.as_signed(write.new.wrapping_sub(write.old.unwrap_or_default()));
+        let step = word.as_signed(run.stack_pointer.wrapping_sub(old));
         if step.unsigned_abs() >= NEW_STACK || self.outer.capacity() == 0 && height < 0 {
-            self.floor = Some(write.new);
+            self.floor = Some(run.stack_pointer);
         } else {
             self.went_below_floor |= word.as_signed(height) < 0;
             self.doubts.iter_mut().for_each(|doubt| doubt.was_cleared |= height == 0);
@@ -123,11 +122,14 @@ impl Check for StackBalance {
         }
     }
 
+    fn move_stack(&mut self, old: Value, run: &mut Inspection) {
+        if run.depth == 0 {
+            self.moved_outside_calls(old, run);
+        }
+    }
+
     #[inline(always)]
     fn write(&mut self, write: Write, run: &mut Inspection) {
-        if run.is_stack_pointer(write.place) && run.depth == 0 {
-            self.moved_outside_calls(write, run);
-        }
         if matches!(write.place, Place::Cell(_)) && run.uses_stack() {
             self.innermost.saved_link |= write.new == Value::from(self.innermost.return_to.0);
         }
