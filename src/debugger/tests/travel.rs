@@ -92,10 +92,9 @@ fn walk(dice: &mut Dice, isa: &'static isa::Isa) {
             17 | 18 => "undo".into(),
             _ => "redo".into(),
         };
-        // A move that misses its stop may never end.
-        let succeeded = session
-            .execute(&command, &mut testing::Impatient(if choice < 10 { 300 } else { u32::MAX }))
-            .is_ok();
+        // A move forward that misses its stop may never end.
+        let patience = if choice < 10 && !command.starts_with("reverse") { 300 } else { u32::MAX };
+        let succeeded = session.execute(&command, &mut testing::Impatient(patience)).is_ok();
         match choice {
             13 | 14 if succeeded => model.copy_edit(&session),
             15 | 16 if succeeded => {
