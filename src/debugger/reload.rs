@@ -1,9 +1,7 @@
 //! Carries breakpoints, watches and displays over to a new version of the program.
 
 use std::sync::Arc;
-use std::time::Duration;
-
-use similar::{DiffOp, TextDiff};
+use std::time::{Duration, Instant};
 
 use super::location::files_named;
 use super::{
@@ -11,6 +9,7 @@ use super::{
 };
 use crate::expr::{Dialect, Expr};
 use crate::machine::{Engine, Program};
+use crate::source::LineDiff;
 
 /// Past this, lines are matched more roughly.
 const DIFF_TIME: Duration = Duration::from_millis(50);
@@ -82,11 +81,6 @@ fn moved_line(file: Option<&str>, line: usize, old: &Program, new: &Program) -> 
     let text =
         |program: &Program| files_named(file, program).next().map(|id| Arc::clone(&program.sources[id].text));
     let Some((before, after)) = text(old).zip(text(new)) else { return line };
-    let diff = TextDiff::configure().timeout(DIFF_TIME).diff_lines(&*before, &*after);
-    let moved = |op: &DiffOp| {
-        op.new_range().start
-            + (line - 1 - op.old_range().start).min(op.new_range().len().saturating_sub(1))
-            + 1
-    };
-    diff.ops().iter().find(|op| op.old_range().contains(&(line - 1))).map_or(line, moved)
+    let diff = LineDiff::new(&before, &after, Some(Instant::now() + DIFF_TIME));
+    diff.new_index(line - 1).map_or(line, |index| index + 1)
 }

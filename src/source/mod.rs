@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod diff;
 mod files;
 pub mod formula;
 pub mod literal;
@@ -12,6 +13,7 @@ pub mod wording;
 
 pub use decode::{Decoded, Fallback, decode, decode_input, decode_with, is_utf16};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use diff::LineDiff;
 pub use files::{Archive, Disk, Files, ReadError, read_bytes, read_stream, read_text};
 pub use render::{render, render_all};
 pub use sources::{FileId, Position, Sources, Span};

@@ -1,8 +1,8 @@
 //! Compares what a program printed with what was expected.
 
 use serde::Deserialize;
-use similar::{ChangeTag, TextDiff};
 
+use crate::source::LineDiff;
 use crate::source::wording::shorten;
 
 const MAX_DIFF_LINES: usize = 16;
@@ -60,16 +60,9 @@ impl Match {
         let how = if visible(expected).eq(visible(printed)) { " in white space alone" } else { "" };
         let printed = shorten(printed, expected.len() + SPARE_CHARACTERS);
         let (expected, printed) = (self.tidied(expected), self.tidied(&printed));
-        let diff = TextDiff::from_lines(&expected, &printed);
-        let changes = diff.grouped_ops(1).concat();
-        let mut lines = changes.iter().flat_map(|op| diff.iter_changes(op)).map(|change| {
-            let sign = match change.tag() {
-                ChangeTag::Delete => '-',
-                ChangeTag::Insert => '+',
-                ChangeTag::Equal => ' ',
-            };
-            format!("\n{sign} {:?}", shorten(change.value(), 200))
-        });
+        let diff = LineDiff::new(&expected, &printed, None);
+        let mut lines =
+            diff.changes().map(|change| format!("\n{} {:?}", change.tag(), shorten(change.value(), 200)));
         let shown: String = lines.by_ref().take(MAX_DIFF_LINES).collect();
         let more = if lines.next().is_some() { "\n  ..." } else { "" };
         format!("the output differs{how} (- {whose}, + printed):{shown}{more}")
