@@ -12,7 +12,7 @@ pub const MAX_CELLS: u32 = 1 << 24;
 const SMALL_MEMORY: u32 = 1 << 16;
 const MAX_PAGES: usize = MAX_CELLS as usize / PAGE_LEN;
 
-/// Each page, with a time by which it was last written. Pages that are `None`, or past the end, are all zero.
+/// Each page that has been written, with a time by which it last was. Cells that are not held are zero.
 #[derive(Clone, Default)]
 pub struct SavedMemory<W>(Vector<Option<(Arc<Page<W>>, Time)>>);
 
@@ -21,15 +21,22 @@ impl<W: Word> SavedMemory<W> {
         self.0.get(number)?.as_ref().map(|(page, _)| page)
     }
 
+    fn cells_of(&self, number: usize) -> &[W] {
+        self.page(number).map_or(&[], |page| &page.items)
+    }
+
     pub fn written_by(&self, address: Address) -> Time {
         self.0.get(address.index() / PAGE_LEN).and_then(Option::as_ref).map_or(Time::START, |&(_, time)| time)
     }
 
     pub fn get(&self, index: usize) -> W {
-        self.page(index / PAGE_LEN)
-            .and_then(|page| page.items.get(index % PAGE_LEN).copied())
-            .unwrap_or_default()
+        self.cells_of(index / PAGE_LEN).get(index % PAGE_LEN).copied().unwrap_or_default()
     }
+}
+
+/// A small program uses only the start of a page, so the zeros at its end are not saved.
+fn used_part<W: Word>(cells: &[W]) -> &[W] {
+    &cells[..cells.iter().rposition(|&cell| cell != W::default()).map_or(0, |last| last + 1)]
 }
 
 /// The cells of a running machine.
@@ -104,10 +111,10 @@ impl<W: Word> Memory<W> {
         }
         for (number, (chunk, dirty)) in self.cells.chunks(PAGE_LEN).zip(&mut self.dirty).enumerate() {
             if std::mem::take(dirty) {
-                let unchanged = self.saved.page(number).filter(|page| *page.items == *chunk).cloned();
-                self.saved
-                    .0
-                    .set(number, Some((unchanged.unwrap_or_else(|| Page::copy_of(chunk, ledger)), now)));
+                let used = used_part(chunk);
+                let unchanged = self.saved.page(number).filter(|page| *page.items == *used).cloned();
+                let page = unchanged.unwrap_or_else(|| Page::copy_of(used, ledger));
+                self.saved.0.set(number, Some((page, now)));
             }
         }
         self.saved.clone()
@@ -141,11 +148,10 @@ impl<W: Word> Memory<W> {
             self.grow(saved.0.len() * PAGE_LEN);
         }
         for number in self.suspect_pages(saved).collect::<Vec<_>>() {
-            let range = self.page_range(number);
-            match saved.page(number) {
-                Some(page) => self.cells[range].copy_from_slice(&page.items),
-                None => self.cells[range].fill(W::default()),
-            }
+            let (range, held) = (self.page_range(number), saved.cells_of(number));
+            let (used, rest) = self.cells[range].split_at_mut(held.len());
+            used.copy_from_slice(held);
+            rest.fill(W::default());
         }
         let count = self.page_count();
         self.dirty[..count].fill(false);
@@ -154,9 +160,8 @@ impl<W: Word> Memory<W> {
 
     /// The first cell, other than `ignored`, that is not as it was.
     pub fn first_difference(&self, saved: &SavedMemory<W>, ignored: Option<Address>) -> Option<Address> {
-        let changed = |&number: &usize| {
-            saved.page(number).is_none_or(|page| *page.items != self.cells[self.page_range(number)])
-        };
+        let changed =
+            |&number: &usize| saved.cells_of(number) != used_part(&self.cells[self.page_range(number)]);
         let suspects = self.suspect_pages(saved).filter(changed).flat_map(|number| self.page_range(number));
         suspects
             .map(|index| Address(index as u32))
@@ -170,5 +175,22 @@ impl<W: Word> Memory<W> {
             .flat_map(|number| self.page_range(number))
             .map(|index| (Address(index as u32), self.cells[index]));
         cells.filter(|(_, value)| *value != W::default())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_page_costs_only_what_is_used_of_it_and_comes_back_whole() {
+        let (ledger, mut memory) = (Ledger::default(), Memory::<u32>::new(2 * PAGE_LEN as u32));
+        memory.set(Address(3), 7);
+        let saved = memory.save(Time(1), &ledger);
+        assert!(ledger.bytes() < PAGE_LEN / 4, "{}", ledger.bytes());
+        memory.set(Address(1000), 9);
+        assert_eq!(memory.first_difference(&saved, None), Some(Address(1000)));
+        memory.restore(&saved);
+        assert_eq!(memory.non_zero().collect::<Vec<_>>(), [(Address(3), 7)]);
     }
 }
