@@ -244,7 +244,8 @@ impl<M: Assembles> Engine for Running<M> {
                 if journal.is_empty() {
                     journal.start = self.state.core.now;
                 }
-                self.run_plain(until, journal)
+                // A journal's slices are short, and not worth a copy of the loop.
+                self.run_plain(until, &mut (journal as &mut dyn Observer))
             }
         }
     }
