@@ -32,6 +32,12 @@ impl<'a, M: Machine, O: Observer> Cpu<'a, M, O> {
         Self { pc: state.core.pc, state, observer, until: now + 1, left: 1, may_run_on: false }
     }
 
+    /// For the steps from the present up to `until`.
+    #[inline(always)]
+    pub(super) fn for_slice(state: &'a mut State<M>, observer: &'a mut O, until: Time) -> Self {
+        Self { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: false }
+    }
+
     /// A copy to hand to a function that is not inlined, so that this one can stay in registers.
     #[inline(always)]
     pub fn lend(&mut self) -> Cpu<'_, M, O> {

@@ -15,9 +15,7 @@ pub fn hot_loop<M: Machine, O: Observer>(
     until: Time,
     observer: &mut O,
 ) -> Ending {
-    let cpu =
-        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: true };
-    steps(machine, cpu, &mut Plain(machine))
+    steps(machine, Cpu { may_run_on: true, ..Cpu::for_slice(state, observer, until) }, &mut Plain(machine))
 }
 
 /// The same, for a machine with a hardware file.
@@ -29,9 +27,7 @@ pub fn extended_loop<M: Machine, O: Observer>(
     until: Time,
     observer: &mut O,
 ) -> Ending {
-    let cpu =
-        Cpu { pc: state.core.pc, left: until - state.core.now, until, state, observer, may_run_on: false };
-    steps(machine, cpu, extended)
+    steps(machine, Cpu::for_slice(state, observer, until), extended)
 }
 
 /// How a slice ends.
@@ -64,6 +60,7 @@ fn steps<M: Machine, O: Observer>(machine: &M, mut cpu: Cpu<M, O>, stepper: &mut
     let ending = loop {
         let Some(instruction) = machine.fetch(&cpu.state.memory, cpu.pc) else {
             std::hint::cold_path();
+            // The caller would find this out too, but without a store here the compiler lays the loop out worse.
             cpu.state.core.halted = true;
             break Ok(Afterwards::Proceed);
         };
