@@ -52,7 +52,7 @@ pub struct Cursor {
 }
 
 /// The part of the input that snapshots hold.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Keyboards {
     pub(super) cursors: [Cursor; Port::COUNT],
     /// What was unread when a key was last typed, with that key, and the offset at which it starts.

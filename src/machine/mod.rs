@@ -3,6 +3,7 @@
 mod architecture;
 mod calls;
 mod checks;
+mod console;
 mod cpu;
 mod engine;
 mod extended;

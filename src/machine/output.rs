@@ -67,6 +67,10 @@ impl Output {
         self.total_bytes
     }
 
+    pub(super) fn unfinished(&self) -> &[u8] {
+        &self.unfinished
+    }
+
     pub(super) fn unshared_bytes(&self) -> usize {
         self.tail.len()
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::calls::CallStack;
-use super::input::Keyboards;
+use super::console::SavedConsole;
 use super::memory::SavedMemory;
 use super::pages::Pages;
 use super::persistent::Vector;
@@ -46,8 +46,9 @@ pub struct State<M: Machine> {
     pub operands: Vec<M::Word>,
     pub devices: M::Devices,
     pub core: Core,
-    /// The latest saved copies, with which the next ones share pages.
+    /// The latest saved copies. The next ones share with them what has not changed.
     arrays: SavedArrays<M::Word>,
+    console: Option<Arc<SavedConsole>>,
 }
 
 #[derive(Clone, Default)]
@@ -67,10 +68,7 @@ struct Saved<M: Machine> {
     forgotten_frames: usize,
     code_start: Address,
     last_return: Option<Address>,
-    keyboards: Keyboards,
-    output: Output,
-    screens: Vec<Output>,
-    warnings: Vector<Arc<Finding>>,
+    console: Arc<SavedConsole>,
     _charge: Charge,
 }
 
@@ -138,6 +136,7 @@ impl<M: Machine> State<M> {
             devices: Default::default(),
             core,
             arrays: Default::default(),
+            console: None,
         }
     }
 
@@ -147,8 +146,8 @@ impl<M: Machine> State<M> {
         self.arrays.frames.update(&core.calls.frames, ledger);
         self.arrays.visits.update(&core.visits.differences, ledger);
         let registers = self.registers.save(core.now);
-        let own_bytes = registers.bytes()
-            + core.screens.iter().chain([&core.output]).map(Output::unshared_bytes).sum::<usize>();
+        let own_bytes = size_of::<Saved<M>>() + registers.bytes() + SNAPSHOT_OVERHEAD_BYTES;
+        self.console.take_if(|console| !console.is_current(core));
         let saved = Saved::<M> {
             registers,
             doom: core.doom.clone(),
@@ -159,11 +158,8 @@ impl<M: Machine> State<M> {
             forgotten_frames: core.calls.forgotten,
             code_start: core.visits.start,
             last_return: core.calls.last_return,
-            keyboards: core.input.keyboards.clone(),
-            output: core.output.clone(),
-            screens: core.screens.clone(),
-            warnings: core.warnings.clone(),
-            _charge: ledger.charge(size_of::<Saved<M>>() + own_bytes + SNAPSHOT_OVERHEAD_BYTES),
+            console: Arc::clone(self.console.get_or_insert_with(|| Arc::new(SavedConsole::of(core)))),
+            _charge: ledger.charge(own_bytes),
         };
         Snapshot {
             time: core.now,
@@ -191,10 +187,8 @@ impl<M: Machine> State<M> {
         core.calls.forgotten = saved.forgotten_frames;
         (core.calls.made, core.calls.last_return) = (snapshot.calls_made, saved.last_return);
         core.last_alert = snapshot.last_alert;
-        core.input.keyboards.clone_from(&saved.keyboards);
-        core.screens.clone_from(&saved.screens);
-        core.output = saved.output.clone();
-        core.warnings = saved.warnings.clone();
+        saved.console.restore(core);
+        self.console = Some(Arc::clone(&saved.console));
     }
 
     /// Compares with an earlier state. Cheap tests come first, among them the `witness`: the place that
@@ -217,9 +211,7 @@ impl<M: Machine> State<M> {
         let looks_alike = core.pc == snapshot.pc
             && witness_agrees()
             && self.registers.equals(&saved.registers)
-            && core.output.total_bytes() == saved.output.total_bytes()
-            && core.screens.iter().map(Output::total_bytes).eq(saved.screens.iter().map(Output::total_bytes))
-            && core.input.keyboards.cursors == saved.keyboards.cursors
+            && saved.console.is_silent_since(core)
             && (!M::OWNS_CALL_STACK || core.calls.depth() == snapshot.call_depth)
             && self.operands.len() == arrays.operands.len()
             && self.devices.repeats(core.now, &saved.devices, snapshot.time);
