@@ -81,11 +81,9 @@ fn stack(call: &mut Call) -> Done {
     if let Some(register) = engine.program().architecture.stack_pointer {
         let top = engine.read(Place::Register(register)).unwrap_or_default() as u32;
         let base = image.first_value(register) as u32;
-        let base = base.clamp(top.saturating_sub(STACK_CELLS), top + STACK_CELLS);
-        call.reply.extend(describe::memory(
-            (top.min(base)..=top.max(base)).filter(|_| top != base).map(Address),
-            engine,
-        ));
+        let base = base.clamp(top.saturating_sub(STACK_CELLS), top.saturating_add(STACK_CELLS));
+        let cells = (top.min(base)..=top.max(base)).filter(|&cell| top != base && cell < image.memory_size);
+        call.reply.extend(describe::memory(cells.map(Address), engine));
     }
     frames::backtrace(call)
 }

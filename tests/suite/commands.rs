@@ -193,3 +193,14 @@ fn arrays_and_strings() {
         ) + &session("sdx/strlen.as", "string(200) = \"hi\"; p cells(200, 3); string(255) = \"hi\"")
     );
 }
+
+#[test]
+fn a_stack_pointer_outside_memory_shows_no_cells() {
+    let sandbox = Sandbox::with("a.qasm", "halt");
+    let stack =
+        |pointer: &str| sandbox.run(&format!("debug --batch a.qasm --set r63={pointer} -x 'info stack'"));
+    for pointer in ["-1", "4000000000"] {
+        let ran = stack(pointer);
+        assert_eq!((ran.code, ran.out), (0, stack("r63").out));
+    }
+}
