@@ -6,7 +6,7 @@ use super::{Counter, Dialect, Kind, Node};
 use crate::machine::{Architecture, Notation, Program, Symbols, Value, WordType};
 use crate::source::formula::{Binary, Formula, Mistake, Shape, Unary};
 use crate::source::literal;
-use crate::source::wording::{did_you_mean, quoted};
+use crate::source::wording::{did_you_mean, hinted, quoted};
 
 /// Every name that an expression may use.
 pub fn names(program: &Program) -> Vec<String> {
@@ -186,10 +186,7 @@ impl Binder<'_> {
         }
         let register = architecture.register(name.strip_prefix('$').unwrap_or(name));
         let is_own_name = register.is_some_and(|register| architecture.register_name(register) == name);
-        let is_pc = architecture
-            .pc_names
-            .iter()
-            .any(|pc| pc.eq_ignore_ascii_case(name.strip_prefix('$').unwrap_or(name)));
+        let is_pc = architecture.names_pc(name.strip_prefix('$').unwrap_or(name));
         let register = register.or_else(|| Some(architecture.flag(name)?.register));
         let machine_wins = is_own_name || dialect == Dialect::Spec && (register.is_some() || is_pc);
         Some(match (name, symbols.find(name, architecture.notation).filter(|_| !machine_wins)) {
@@ -214,13 +211,8 @@ impl Binder<'_> {
             _ if self.fields.is_some() && name.len() == 1 => format!("`bits` has no field {}", quoted(name)),
             "$stack" | "$len" => format!("{} has no operand stack", architecture.title),
             _ => {
-                let hint = did_you_mean(name, known_names(architecture, symbols).iter().map(String::as_str))
-                    .map(|hint| format!("; {hint}"));
-                format!(
-                    "{} is not a register or a name in this program{}",
-                    quoted(name),
-                    hint.unwrap_or_default()
-                )
+                let hint = did_you_mean(name, known_names(architecture, symbols).iter().map(String::as_str));
+                format!("{} is not a register or a name in this program{}", quoted(name), hinted(&hint))
             }
         }
     }

@@ -114,10 +114,7 @@ impl Declarations {
         for (name, at) in names.iter().map(|name| (name.get_ref(), name.span())) {
             let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
                 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-            let is_taken = architecture.register(name).is_some()
-                || architecture.flag(name).is_some()
-                || architecture.pc_names.iter().any(|pc| pc.eq_ignore_ascii_case(name));
-            match (is_name, is_taken) {
+            match (is_name, architecture.has_name(name)) {
                 _ if architecture.extra_registers.len() == MAX_STATE => {
                     return self
                         .problems

@@ -222,6 +222,19 @@ impl Architecture {
             .find(|flag| [flag.name, flag.long_name].iter().any(|known| known.eq_ignore_ascii_case(name)))
     }
 
+    pub fn register_or_flag(&self, name: &str) -> Option<Register> {
+        self.register(name).or_else(|| Some(self.flag(name)?.register))
+    }
+
+    pub fn names_pc(&self, name: &str) -> bool {
+        self.pc_names.iter().any(|known| known.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether a name is that of a register, a flag or the program counter.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.register_or_flag(name).is_some() || self.names_pc(name)
+    }
+
     pub fn is_flag(&self, place: Place) -> bool {
         self.flags.iter().any(|flag| Place::Register(flag.register) == place)
     }

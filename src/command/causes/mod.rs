@@ -22,11 +22,7 @@ const DECISIONS_SHOWN: usize = 6;
 pub fn why(call: &mut Call) -> Done {
     let (program, text) = (call.debugger.program().clone(), call.arguments);
     let (word, rest) = text.split_once(' ').map_or((text, ""), |(word, rest)| (word, rest.trim()));
-    let names_pc = program
-        .architecture
-        .pc_names
-        .iter()
-        .any(|name| name.eq_ignore_ascii_case(word.trim_start_matches('$')));
+    let names_pc = program.architecture.names_pc(word.trim_start_matches('$'));
     let trees = match place(call) {
         // A name of the program's own wins over a keyword.
         Ok((place, rest)) if call.count(rest, 0).is_ok() => return why_place(call, place, rest),

@@ -188,7 +188,7 @@ fn branches(timelines: &[v2::Timeline], launch: &Launch) -> Result<Vec<Branch>, 
 fn edit(stored: &v2::Edit, architecture: &Architecture) -> Result<Edit, Damage> {
     let place = |place: &v2::Place| match place {
         v2::Place::Register(name) => {
-            let register = architecture.register(name).or_else(|| Some(architecture.flag(name)?.register));
+            let register = architecture.register_or_flag(name);
             // Those in which an interrupt keeps things have only numbers.
             let register = register
                 .or_else(|| name.parse().ok().map(Register).filter(|number| *number > Register::FIRST_EXTRA));
