@@ -186,8 +186,9 @@ impl Program {
     pub fn cell_label(&self, address: Address) -> Option<String> {
         let (symbol, offset) = self.symbols.label_before(SymbolKind::Data, address)?;
         let plain = |c: char| c.is_alphanumeric() || c == '_';
-        let is_plain =
-            symbol.name.chars().all(plain) && !symbol.name.starts_with(|c: char| c.is_ascii_digit());
+        let is_plain = symbol.name.chars().all(plain)
+            && !symbol.name.starts_with(|c: char| c.is_ascii_digit())
+            && self.architecture.register(&symbol.name).is_none();
         let name = if is_plain { symbol.name.clone() } else { format!("`{}`", symbol.name) };
         match offset {
             0 => Some(name),

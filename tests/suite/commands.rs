@@ -204,3 +204,10 @@ fn a_stack_pointer_outside_memory_shows_no_cells() {
         assert_eq!((ran.code, ran.out), (0, stack("r63").out));
     }
 }
+
+#[test]
+fn a_watch_on_reads_keeps_to_a_label_that_is_spelled_like_a_register() {
+    let sandbox = Sandbox::with("a.qasm", "constant r1 @r2\nload r1 r1\nhalt\ndata @r2 5");
+    let said = sandbox.transcript("a.qasm", &["rwatch @`r2`", "reload", "continue"]);
+    assert!(said.contains("was read at line 2"), "{said}");
+}
