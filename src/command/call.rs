@@ -157,6 +157,9 @@ impl<'a> Call<'a> {
     }
 
     pub fn location(&self, text: &str) -> Result<Location, CommandError> {
+        if text.trim().is_empty() {
+            return Err(self.misuse());
+        }
         Ok(Location::parse(text, self.shown_file, self.debugger.engine())?)
     }
 

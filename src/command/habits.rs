@@ -1,4 +1,4 @@
-//! gdb's spellings. Each was an error here before, so none takes a meaning away.
+//! gdb's spellings. Only a line that would otherwise be an error is translated.
 
 use crate::expr::Expr;
 use crate::machine::Program;
@@ -13,12 +13,13 @@ pub fn translate(line: &str, program: &Program) -> Option<String> {
     }
     Some(match word.split_once('/').unwrap_or((word, "")) {
         ("set", "") => {
-            rest.strip_prefix("variable ").or(rest.strip_prefix("var ")).unwrap_or(rest).to_owned()
+            format!("assign {}", rest.strip_prefix("variable ").or(rest.strip_prefix("var ")).unwrap_or(rest))
         }
         ("start", "") if rest.is_empty() => "restart".to_owned(),
         ("where", "") => format!("backtrace {rest}"),
         ("ni" | "nexti", "") => format!("stepi {rest}"),
         ("d", "") if !rest.is_empty() => format!("delete {rest}"),
+        ("x", _) if rest.is_empty() => "x".to_owned(),
         ("x", format) if !format.is_empty() => {
             let cells = format.trim_end_matches(char::is_alphabetic);
             match format.chars().last() {
@@ -31,5 +32,4 @@ pub fn translate(line: &str, program: &Program) -> Option<String> {
         ("display" | "disp", format) if !format.is_empty() => format!("display {rest}"),
         _ => return None,
     })
-    .filter(|translated| !translated.is_empty())
 }

@@ -41,7 +41,10 @@ pub fn reload(call: &mut Call) -> Done {
 }
 
 pub fn save(call: &mut Call) -> Done {
-    let path = Path::new(call.required()?.trim_matches(['"', '\'']));
+    let path = Path::new(call.arguments.trim_matches(['"', '\'']));
+    if path.as_os_str().is_empty() {
+        return Err(call.misuse());
+    }
     let path = if path.extension().is_some() { path.to_owned() } else { path.with_extension("stepback") };
     call.services.save(call.debugger, &path)?;
     call.say(format!("Saved. `stepback {}` opens it at this moment.", shell_word(&path.to_string_lossy())));

@@ -211,3 +211,27 @@ fn a_watch_on_reads_keeps_to_a_label_that_is_spelled_like_a_register() {
     let said = sandbox.transcript("a.qasm", &["rwatch @`r2`", "reload", "continue"]);
     assert!(said.contains("was read at line 2"), "{said}");
 }
+
+#[test]
+fn a_missing_or_surplus_argument_gets_the_usage_of_its_command() {
+    let sandbox = Sandbox::with("a.hera", "NOP()");
+    for (line, name) in [
+        ("why output", "why"),
+        ("why pc now", "why"),
+        ("seek >", "seek"),
+        ("x/2x", "x"),
+        ("save \"\"", "save"),
+        ("set", "assign"),
+    ] {
+        sandbox
+            .run_args(&["debug", "--batch", "a.hera", "-x", line])
+            .fails(1, &format!("write it as `{name} "));
+    }
+}
+
+#[test]
+fn set_only_assigns() {
+    let said =
+        Sandbox::with("a.hera", "NOP()").transcript("a.hera", &["set step", "set R1 5", "p :d R1, $t"]);
+    assert!(said.ends_with("R1 = 5\n$t = 0\n"), "{said}");
+}

@@ -26,6 +26,7 @@ pub fn why(call: &mut Call) -> Done {
     let trees = match place(call) {
         // A name of the program's own wins over a keyword.
         Ok((place, rest)) if call.count(rest, 0).is_ok() => return why_place(call, place, rest),
+        _ if names_pc && !rest.is_empty() => return Err(call.misuse()),
         _ if text.is_empty() || names_pc => {
             let warning = call
                 .debugger
@@ -39,8 +40,7 @@ pub fn why(call: &mut Call) -> Done {
             call.debugger.inquire(call.supervisor, |inquiry| how_it_got_here(inquiry, warning.as_deref()))?
         }
         _ if word == "not" => {
-            let location =
-                call.location(Some(rest).filter(|rest| !rest.is_empty()).ok_or_else(|| call.misuse())?)?;
+            let location = call.location(rest)?;
             let (name, addresses) = (location.to_string(), location.addresses(&program)?);
             vec![call.debugger.inquire(call.supervisor, |inquiry| why_not(inquiry, &name, &addresses))?]
         }
@@ -232,6 +232,9 @@ fn why_printed(inquiry: &mut Inquiry, byte: u64) -> Answer<Vec<Tree>> {
 /// The byte of the output at which the latest such text starts. A number counts bytes from the first.
 pub fn printed_byte(call: &Call, text: &str) -> Result<u64, CommandError> {
     let (engine, output) = (call.debugger.engine(), &call.debugger.engine().core().output);
+    if text.is_empty() {
+        return Err(call.misuse());
+    }
     if let Ok(byte) = text.parse::<u64>() {
         let hint = format!("; to look for the text, write \"{text}\"");
         return Some(byte).filter(|&byte| byte < output.total_bytes()).ok_or(CommandError::unknown(
