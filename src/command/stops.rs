@@ -1,9 +1,13 @@
 //! Commands for breakpoints and watches.
 
+use std::collections::HashSet;
+
 use super::{Call, CommandError, Done, Line, Tone};
 use crate::debugger::{Location, Number, Trigger};
 use crate::expr::Expr;
 use crate::source::wording::count;
+
+const STOP: &str = "breakpoint or watch";
 
 /// Splits `LOCATION if EXPR`, where either may be missing.
 fn split_condition(text: &str) -> (&str, Option<&str>) {
@@ -66,8 +70,7 @@ pub fn ignore(call: &mut Call) -> Done {
 /// The stop that the arguments start with, and the rest.
 fn numbered<'a>(call: &Call<'a>) -> Result<(Number, &'a str), CommandError> {
     let (word, rest) = call.required()?.split_once(' ').unwrap_or((call.arguments, ""));
-    let number = word.parse().ok().map(Number).filter(|&number| call.debugger.setup().stop(number).is_some());
-    Ok((number.ok_or_else(|| CommandError::unknown("breakpoint or watch", word, ""))?, rest.trim()))
+    Ok((number(word, STOP, |number| is_stop(call, number))?, rest.trim()))
 }
 
 /// What a watch looks at, and its condition.
@@ -128,38 +131,42 @@ pub fn list(call: &mut Call) -> Done {
 }
 
 pub fn clear(call: &mut Call) -> Done {
-    match call.required()? {
-        _ if names_warnings(call) => stop_at_warnings(call, false),
-        text if call.location(text).is_ok() => clear_one(call, text),
-        text => text.split_whitespace().try_for_each(|location| clear_one(call, location)),
-    }
+    let stops = &call.debugger.setup().stops;
+    let numbers = match call.required()? {
+        _ if names_warnings(call) => return stop_at_warnings(call, false),
+        "*" if stops.is_empty() => return list(call),
+        text if call.location(text).is_ok() => stops_at(call, text)?,
+        text => {
+            text.split_whitespace().map(|word| stops_at(call, word)).collect::<Result<Vec<_>, _>>()?.concat()
+        }
+    };
+    remove(call, &each_once(numbers))
 }
 
-fn clear_one(call: &mut Call, text: &str) -> Done {
-    let engine = call.debugger.engine();
-    let wanted =
-        if text == "*" { None } else { Some(Trigger::at(call.location(text)?, None, engine.program())?) };
-    let is_there = |trigger: &Trigger| {
-        wanted.as_ref().is_none_or(|wanted| {
-            wanted.addresses().iter().any(|&address| trigger.is_at(address))
-                || wanted
-                    .rewritable_operation()
-                    .is_some_and(|name| trigger.rewritable_operation() == Some(name))
-        })
-    };
-    let numbers: Vec<Number> = call
-        .debugger
-        .setup()
-        .stops
-        .iter()
-        .filter(|stop| is_there(&stop.trigger))
-        .map(|stop| stop.number)
-        .collect();
-    match (numbers.is_empty(), wanted) {
-        (true, Some(_)) => Err(CommandError::unknown("breakpoint at", text, "")),
-        (true, None) => list(call),
-        (false, _) => remove(call, &numbers),
+/// The breakpoints at a location, or for `*` all stops.
+fn stops_at(call: &Call, text: &str) -> Result<Vec<Number>, CommandError> {
+    let stops = call.debugger.setup().stops.iter();
+    if text == "*" {
+        return Ok(stops.map(|stop| stop.number).collect());
     }
+    let wanted = Trigger::at(call.location(text)?, None, call.debugger.program())?;
+    let is_there = |trigger: &Trigger| {
+        wanted.addresses().iter().any(|&address| trigger.is_at(address))
+            || wanted.rewritable_operation().is_some_and(|name| trigger.rewritable_operation() == Some(name))
+    };
+    let numbers: Vec<Number> = stops.filter(|stop| is_there(&stop.trigger)).map(|stop| stop.number).collect();
+    if numbers.is_empty() { Err(CommandError::unknown("breakpoint at", text, "")) } else { Ok(numbers) }
+}
+
+fn each_once(mut numbers: Vec<Number>) -> Vec<Number> {
+    let mut seen = HashSet::new();
+    numbers.retain(|number| seen.insert(number.0));
+    numbers
+}
+
+fn number(word: &str, noun: &'static str, known: impl Fn(Number) -> bool) -> Result<Number, CommandError> {
+    let number = word.parse().ok().map(Number).filter(|&number| known(number));
+    number.ok_or_else(|| CommandError::unknown(noun, word, ""))
 }
 
 /// The numbers in the arguments. Each must be `known`, as a `noun`.
@@ -168,18 +175,17 @@ pub fn numbers(
     noun: &'static str,
     known: impl Fn(Number) -> bool,
 ) -> Result<Vec<Number>, CommandError> {
-    let number = |word: &str| {
-        word.parse()
-            .ok()
-            .map(Number)
-            .filter(|&number| known(number))
-            .ok_or_else(|| CommandError::unknown(noun, word, ""))
-    };
-    call.required()?.split([' ', ',']).filter(|word| !word.is_empty()).map(number).collect()
+    let words = call.arguments.split([' ', ',']).filter(|word| !word.is_empty());
+    let numbers: Vec<Number> = words.map(|word| number(word, noun, &known)).collect::<Result<_, _>>()?;
+    if numbers.is_empty() { Err(call.misuse()) } else { Ok(each_once(numbers)) }
+}
+
+fn is_stop(call: &Call, number: Number) -> bool {
+    call.debugger.setup().stop(number).is_some()
 }
 
 fn stop_numbers(call: &Call) -> Result<Vec<Number>, CommandError> {
-    numbers(call, "breakpoint or watch", |number| call.debugger.setup().stop(number).is_some())
+    numbers(call, STOP, |number| is_stop(call, number))
 }
 
 pub fn delete(call: &mut Call) -> Done {
@@ -195,7 +201,9 @@ fn remove(call: &mut Call, numbers: &[Number]) -> Done {
 pub fn enable(call: &mut Call, enabled: bool) -> Done {
     let numbers = stop_numbers(call)?;
     announce(call, if enabled { "Enabled" } else { "Disabled" }, &numbers);
-    call.debugger.setup_mut().enable_stops(&numbers, enabled);
+    for number in numbers {
+        call.debugger.setup_mut().change_stop(number, |stop| stop.enabled = enabled);
+    }
     Ok(())
 }
 

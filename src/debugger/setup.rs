@@ -102,11 +102,6 @@ impl Setup {
         self.stops.remove(|stop| numbers.contains(&stop.number));
     }
 
-    pub fn enable_stops(&mut self, numbers: &[Number], enabled: bool) {
-        self.stops
-            .update(|stop| numbers.contains(&stop.number), |stop| Some(Stop { enabled, ..stop.clone() }));
-    }
-
     pub fn change_stop(&mut self, number: Number, change: impl Fn(&mut Stop)) {
         let changed = |stop: &Stop| {
             let mut stop = stop.clone();

@@ -235,3 +235,13 @@ fn set_only_assigns() {
         Sandbox::with("a.hera", "NOP()").transcript("a.hera", &["set step", "set R1 5", "p :d R1, $t"]);
     assert!(said.ends_with("R1 = 5\n$t = 0\n"), "{said}");
 }
+
+#[test]
+fn a_stop_that_is_named_twice_is_removed_once() {
+    let said = session("hera/factorial.hera", "break 12; clear factorial 12; break 12; delete ,; delete 2 2");
+    assert_eq!(
+        (said.matches("Deleted: Breakpoint").count(), said.matches("error").count()),
+        (2, 1),
+        "{said}"
+    );
+}
