@@ -36,14 +36,14 @@ fn show(call: &mut Call, reach: usize) -> Done {
 
 fn row(
     debugger: &Debugger,
-    mut addresses: impl Iterator<Item = Address>,
+    addresses: impl Iterator<Item = Address>,
     is_next: bool,
     number: String,
     text: &str,
 ) -> Line {
-    let has_breakpoint =
-        addresses.any(|address| debugger.setup().stops.iter().any(|stop| stop.trigger.is_at(address)));
-    let gutter = Line::new(Tone::Error, if has_breakpoint { "●" } else { " " })
+    let stops_at = |address| debugger.setup().stops.iter().filter(move |stop| stop.trigger.is_at(address));
+    let is_enabled = addresses.flat_map(stops_at).map(|stop| stop.enabled).max();
+    let gutter = Line::new(Tone::Error, is_enabled.map_or(" ", |enabled| if enabled { "●" } else { "○" }))
         .and(Tone::Good, if is_next { "▶" } else { " " });
     gutter.faint(format!("{number:>5}  ")).and(if is_next { Tone::Strong } else { Tone::Plain }, text)
 }

@@ -8,6 +8,7 @@ use crate::expr::Expr;
 use crate::source::wording::count;
 
 const STOP: &str = "breakpoint or watch";
+const WARNINGS_STOP: &str = "A warning stops the program; `clear warning` lets it run on.";
 
 /// Splits `LOCATION if EXPR`, where either may be missing.
 fn split_condition(text: &str) -> (&str, Option<&str>) {
@@ -43,11 +44,7 @@ fn names_warnings(call: &Call) -> bool {
 
 fn stop_at_warnings(call: &mut Call, stops: bool) -> Done {
     call.debugger.setup_mut().stops_at_warnings = stops;
-    call.say(if stops {
-        "A warning stops the program; `clear warning` lets it run on."
-    } else {
-        "A warning no longer stops the program."
-    });
+    call.say(if stops { WARNINGS_STOP } else { "A warning no longer stops the program." });
     Ok(())
 }
 
@@ -126,6 +123,9 @@ pub fn list(call: &mut Call) -> Done {
                 .faint(if stop.enabled { "" } else { " (disabled)" })
                 .faint(ignored.unwrap_or_default()),
         );
+    }
+    if call.debugger.setup().stops_at_warnings {
+        call.say(Line::new(Tone::Faint, WARNINGS_STOP));
     }
     Ok(())
 }

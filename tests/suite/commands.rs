@@ -245,3 +245,11 @@ fn a_stop_that_is_named_twice_is_removed_once() {
         "{said}"
     );
 }
+
+#[test]
+fn the_lists_show_what_is_disabled_and_that_warnings_stop() {
+    let sandbox = Sandbox::with("a.hera", "NOP()\nNOP()\nNOP()");
+    let said = sandbox.transcript("a.hera", &["break 2", "break 3", "disable 1", "list"]);
+    assert!(said.contains("○     2") && said.contains("●     3"), "{said}");
+    assert!(sandbox.transcript("a.hera", &["break warning", "break"]).ends_with("lets it run on.\n"));
+}
