@@ -46,7 +46,7 @@ pub struct Command {
     pub help: &'static str,
     pub kind: Kind,
     pub offer: Offer,
-    /// Whether it came after the first release, and so must not take a meaning from any line that had one.
+    /// An added command gives way to any other meaning of a line, so that older scripts keep working.
     pub is_added: bool,
     pub run: fn(&mut Call) -> Done,
 }
@@ -82,7 +82,7 @@ impl Command {
     }
 }
 
-/// What commands need from the layers below this one, which may touch files.
+/// What commands need from `homework`, which may touch files.
 pub trait Services {
     /// Reads the program's files again.
     fn reload(&mut self, old: &Program) -> Result<Arc<Program>, CommandError>;

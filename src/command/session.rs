@@ -32,7 +32,7 @@ impl Session {
         Self { debugger, shown_file: None, frame_level: 0, services, repeat: None, unfinished: None }
     }
 
-    /// Runs one line. A command that fails has changed nothing.
+    /// Runs one line. A command that fails has changed neither the run nor the setup.
     pub fn execute(&mut self, line: &str, supervisor: &mut dyn Supervisor) -> Result<Reply, CommandError> {
         let line = match (line.trim(), &self.repeat) {
             ("", Some(repeat)) => repeat.clone(),
@@ -112,7 +112,7 @@ impl Session {
         let is_prefix = rest.trim().is_empty()
             && lookup::all(GROUPS).any(|command| !command.is_added && command.name().starts_with(word));
         match find(word) {
-            // A program's own name, such as a label `start`, was printed before there was such a command.
+            // A program's own name, such as a label `calls`, wins over an added command.
             Ok(_) if found.is_none() && !is_prefix && is_expression() => Ok((find("print")?, line)),
             Ok(command) if command.kind == Kind::Verbatim => {
                 Ok((command, rest.strip_prefix(' ').unwrap_or(rest)))

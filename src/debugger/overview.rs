@@ -1,4 +1,4 @@
-//! ReplayFacts of the past for a screen. Their cost is bounded, however long the history is.
+//! Facts about the past for a screen. Their cost is bounded, however long the history is.
 
 use super::scan::Scan;
 use super::{Debugger, Reason, Trigger};

@@ -39,6 +39,7 @@ impl Diagnostic {
         Self { help: help.into(), ..self }
     }
 
+    /// As `help`, with a fixed text.
     pub fn hint(self, help: &str) -> Self {
         self.help(help.to_owned())
     }

@@ -15,7 +15,7 @@ use crate::machine::{Architecture, CodeStore, Register, RegisterInfo, StackGrowt
 
 const SP: Register = Register(8);
 const LR: Register = Register(9);
-/// Stands for the program counter in an instruction. It has no place in the register file.
+/// Stands for the program counter in an instruction. The register of that number is never written, and reads as 0.
 const PC: Register = Register(10);
 
 /// The size of both the code space and the data memory.
