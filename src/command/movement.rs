@@ -132,7 +132,7 @@ pub fn travel(call: &mut Call, mut wanted: Move) -> Done {
                 && matches!(wanted, Move::Go(..))
                 && call.debugger.engine().core().halted =>
         {
-            call.say("This is the end; `reverse-continue` (key C) goes back to the last stop.")
+            call.say("This is the end; `reverse-continue` (C in the full screen) goes back to the last stop.")
         }
         Arrival::RanOut | Arrival::Interrupted => {}
     }

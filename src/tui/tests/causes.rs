@@ -45,7 +45,7 @@ fn a_picked_line_answers_for_itself_and_its_runs_are_a_key_apart() {
     bench.keys("c↑↑y").shows("line 15 was not taken").keys("\x1bh").shows("line 15 has run 5 times");
     bench.keys("\x1b<").shows("run 5 of 5").keys("<<").shows("run 3 of 5").keys(">").shows("run 4 of 5");
     bench.keys("g6\n\n").shows("There is no later run").shows("run 1 of 1");
-    bench.keys("g12\nccc").shows("`reverse-continue` (key").keys("g12\nw").shows("Watch 1 on R1");
+    bench.keys("g12\nccc").shows("`reverse-continue` (C").keys("g12\nw").shows("Watch 1 on R1");
 }
 
 #[test]
