@@ -31,7 +31,13 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     };
     files::tell_of_unread_input(&program, preparation.input.as_deref(), common);
     let mut engine = program.boot();
-    preparation.apply(&mut *engine)?;
+    match preparation.apply(&mut *engine) {
+        Err(error) if args.json => {
+            print(&check::error_json(&Diagnostic::error("usage", None, error.to_string()).into()))?;
+            return Err(error.into());
+        }
+        applied => applied?,
+    };
     engine.core_mut().input.push(preparation.input.as_deref().unwrap_or_default());
     engine.core_mut().input.is_piped = preparation.input.is_some() || !std::io::stdin().is_terminal();
 

@@ -214,3 +214,11 @@ fn logisim_images_have_their_header_and_load_under_any_name() {
     assert_eq!(sandbox.run("run --json --isa hera rom.txt").json()["registers"]["R2"], 5);
     sandbox.run("run rom.ldata").fails(1, "name rom.lcode");
 }
+
+#[test]
+fn a_bad_assignment_still_gives_a_report() {
+    let ran = Sandbox::with("a.hera", "NOP()").run("run --json a.hera --set R99=1");
+    ran.fails(2, "R99");
+    assert_eq!(ran.json()["status"], "error");
+    assert!(ran.json()["diagnostics"][0]["message"].as_str().unwrap().contains("R99"));
+}
