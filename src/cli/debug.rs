@@ -38,8 +38,7 @@ pub fn debug(args: &DebugArgs, common: &Common) -> CliResult {
             opened => break opened?,
         }
     };
-    let input = debugger.setup().launch.preparation.input.as_deref();
-    files::tell_of_unread_input(debugger.program(), input, common);
+    files::tell_of_unread_input(debugger.program(), &debugger.setup().launch.preparation, common);
     start(debugger, toolbox, &args.session, common, progress, screen)
 }
 

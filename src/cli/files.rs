@@ -124,13 +124,15 @@ pub fn preparation(start: &StartArgs, machine: &MachineArgs) -> Result<Preparati
 }
 
 /// Warns of input that the program's machine has no way to read.
-pub fn tell_of_unread_input(program: &Program, input: Option<&str>, common: &Common) {
-    if !program.architecture.reads_input && input.is_some_and(|text| !text.is_empty()) && !common.quiet {
-        let warning = Diagnostic::warning(
-            "unread-input",
-            None,
-            InputError::CannotRead(program.architecture.title).to_string(),
-        );
+pub fn tell_of_unread_input(program: &Program, preparation: &Preparation, common: &Common) {
+    let has_input = preparation.input.as_ref().is_some_and(|text| !text.is_empty());
+    let obstacle = match &program.architecture {
+        machine if has_input && !machine.reads_input => InputError::CannotRead(machine.title),
+        _ if !preparation.keyboards.is_empty() && program.hardware.is_none() => InputError::OneKeyboard,
+        _ => return,
+    };
+    if !common.quiet {
+        let warning = Diagnostic::warning("unread-input", None, obstacle.to_string());
         tell(&(render(&warning, &program.sources) + "\n"));
     }
 }

@@ -29,7 +29,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         Err(error) if args.json => return Ok(print(&check::error_json(&error)).map(|()| Exit::Errors)?),
         loaded => loaded?,
     };
-    files::tell_of_unread_input(&program, preparation.input.as_deref(), common);
+    files::tell_of_unread_input(&program, &preparation, common);
     let mut engine = program.boot();
     match preparation.apply(&mut *engine) {
         Err(error) if args.json => {

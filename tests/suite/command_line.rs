@@ -97,6 +97,7 @@ fn input_for_a_machine_that_cannot_read_is_warned_of() {
     sandbox.write("input", "5\n");
     sandbox.run("run a.as --input input").fails(0, "SDX has no way to read input");
     sandbox.run("debug --batch a.as --input input").fails(0, "SDX has no way to read input");
+    sandbox.run("run a.as --keyboard 1=input").fails(0, "only keyboard 0");
 }
 
 #[test]
