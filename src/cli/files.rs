@@ -97,9 +97,13 @@ pub fn load_source(path: &Path, machine: &MachineArgs) -> Result<Arc<Program>, L
     NamedFile::read(path)?.load(machine, Form::Source, &machine.options())
 }
 
+pub fn tell_of_hardware(program: &Program) {
+    tell(&describe::hardware(program).into_iter().collect::<Reply>().styled());
+}
+
 pub fn tell_warnings(program: &Program, common: &Common) {
     if !common.quiet {
-        tell(&describe::hardware(program).into_iter().collect::<Reply>().styled());
+        tell_of_hardware(program);
         tell(&render_all(&program.warnings, &program.sources));
     }
 }
@@ -128,7 +132,7 @@ pub fn tell_of_unread_input(program: &Program, preparation: &Preparation, common
     let has_input = preparation.input.as_ref().is_some_and(|text| !text.is_empty());
     let obstacle = match &program.architecture {
         machine if has_input && !machine.reads_input => InputError::CannotRead(machine.title),
-        _ if !preparation.keyboards.is_empty() && program.hardware.is_none() => InputError::OneKeyboard,
+        machine if !preparation.keyboards.is_empty() && !machine.polls => InputError::OneKeyboard,
         _ => return,
     };
     if !common.quiet {

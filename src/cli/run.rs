@@ -46,7 +46,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
     if !args.json {
         files::tell_warnings(&program, common);
     } else if !common.quiet {
-        tell(&describe::hardware(&program).into_iter().collect::<Reply>().styled());
+        files::tell_of_hardware(&program);
     }
     let status = run_straight(
         &mut *engine,
@@ -59,14 +59,13 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         return Err(error.into());
     }
     let needs_replay = args.lint || engine.core().warnings.iter().any(|warning| warning.subject.is_some());
-    let mut findings = Vec::new();
+    let mut findings = None;
     if let Some(input) = streams.transcript.take().filter(|_| needs_replay) {
         let mut timeline = replay(Launch::new(Arc::clone(&program), preparation)?, input);
         let (mut progress, warnings) = (Progress::new(), std::mem::take(&mut engine.core_mut().warnings));
         if args.lint {
-            findings = progress
-                .supervise(|supervisor| find_bugs(&mut timeline, engine.now(), supervisor))
-                .unwrap_or_default();
+            findings =
+                progress.supervise(|supervisor| find_bugs(&mut timeline, engine.now(), supervisor)).ok();
         }
         for warning in warnings.iter() {
             engine.core_mut().warnings.push_back(Arc::new(explain_warning(
@@ -77,7 +76,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
         }
     }
     if let Some(json) = json {
-        let mut report = StateReport::new(&*engine, &status, &findings);
+        let mut report = StateReport::new(&*engine, &status, findings.as_deref().unwrap_or_default());
         report.isa = None;
         json.close(&to_json(&report))?;
     } else {
@@ -86,7 +85,7 @@ pub fn run(args: &RunArgs, common: &Common) -> CliResult {
             let _ = streams.output(&(title + &screen.text()));
         }
         streams.flush()?;
-        let account = account(&*engine, &status, &findings, args, common);
+        let account = account(&*engine, &status, findings.as_deref(), args, common);
         // Both streams may be going to one place.
         tell(&format!("{}{account}", if streams.ends_mid_line && !account.is_empty() { "\n" } else { "" }));
     }
@@ -119,11 +118,11 @@ fn replay(launch: Launch, input: Vec<(Time, InputPiece)>) -> Timeline {
     )
 }
 
-/// Warnings, the ending and the final state, with ANSI styles.
+/// Warnings, the ending and the final state, with ANSI styles. There are `findings` if the bug finder saw the whole run.
 fn account(
     engine: &dyn Engine,
     status: &Status,
-    findings: &[Finding],
+    findings: Option<&[Finding]>,
     args: &RunArgs,
     common: &Common,
 ) -> String {
@@ -151,7 +150,7 @@ fn account(
         .iter()
         .map(|warning| &**warning)
         .filter(|_| !common.quiet)
-        .chain(findings)
+        .chain(findings.into_iter().flatten())
         .collect();
     warnings.sort_by_key(|warning| warning.time);
     let show = |warning: &&Finding| {
@@ -163,12 +162,10 @@ fn account(
     };
     let mut text: String = warnings.iter().take(MAX_FINDINGS_SHOWN).map(show).collect();
     let mut summary = Reply::default();
-    summary.extend(
-        warnings
-            .len()
-            .checked_sub(MAX_FINDINGS_SHOWN + 1)
-            .map(|more| format!("... and {}", count(more + 1, "more warning")).into()),
-    );
+    summary.extend(and_more(warnings.len(), MAX_FINDINGS_SHOWN, "warning").map(Line::from));
+    if findings.is_some() && warnings.is_empty() && !common.quiet {
+        summary.push(Line::new(Tone::Good, "No findings."));
+    }
     let problem = match status {
         Status::Fault(fault) => Some(("fault", fault.message.clone())),
         Status::Loop(cycle) => Some(("endless-loop", describe::endless(cycle.as_deref(), program))),
@@ -213,11 +210,12 @@ fn final_state(engine: &dyn Engine, verbose: bool) -> Vec<Line> {
             engine,
         ));
         lines.extend(
-            changed
-                .len()
-                .checked_sub(MAX_CELLS_SHOWN + 1)
-                .map(|more| Line::new(Tone::Faint, format!("... and {}", count(more + 1, "more cell")))),
+            and_more(changed.len(), MAX_CELLS_SHOWN, "cell").map(|more| Line::new(Tone::Faint, more)),
         );
     }
     lines
+}
+
+fn and_more(total: usize, shown: usize, noun: &str) -> Option<String> {
+    (total > shown).then(|| format!("... and {}", count(total - shown, &format!("more {noun}"))))
 }

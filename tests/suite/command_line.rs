@@ -223,3 +223,13 @@ fn a_bad_assignment_still_gives_a_report() {
     assert_eq!(ran.json()["status"], "error");
     assert!(ran.json()["diagnostics"][0]["message"].as_str().unwrap().contains("R99"));
 }
+
+#[test]
+fn lint_says_so_when_it_finds_nothing() {
+    let sandbox = Sandbox::with("a.hera", "NOP()");
+    sandbox.run("run --lint a.hera").fails(0, "No findings.");
+    assert!(
+        !sandbox.run("run a.hera").err.contains("findings")
+            && sandbox.run("run -q --lint a.hera").err.is_empty()
+    );
+}

@@ -8,7 +8,7 @@ use crate::sandbox::Sandbox;
 fn the_samples_run_with_the_file_beside_them_and_say_so() {
     let ran = Sandbox::with_samples("sdx-exercise").run("run --lint count.as");
     assert_eq!(ran.out, ">> 1\n>> 2\n>> 3\n");
-    ran.fails(0, "Using the hardware in hardware.toml.\nThe program halted");
+    ran.fails(0, "Using the hardware in hardware.toml.\nNo findings.\nThe program halted");
     let sandbox = Sandbox::with_samples("hera-keyboards");
     sandbox.write("keys", "two");
     let run =
