@@ -60,17 +60,20 @@ impl Inbox {
         self.held.extend(self.receiver.try_recv());
         !self.held.is_empty()
     }
+
     /// Holds what has arrived, unless it asks to stop the work. Once the work is `slow`, repeats of
-    /// the key that started it are dropped, so that holding a key never builds up a backlog.
-    fn sort_arrivals(&mut self, slow: bool) -> Result<(), Interrupted> {
+    /// the key that started it are dropped, so that holding a key never builds up a backlog. While the
+    /// program `is_live`, a `q` is for it.
+    fn sort_arrivals(&mut self, slow: bool, is_live: bool) -> Result<(), Interrupted> {
         while let Ok(message) = self.receiver.try_recv() {
             let action = match &message {
                 Message::Terminal(Event::Key(key)) if key.kind != KeyEventKind::Release => keys::action(*key),
                 _ => None,
             };
-            let is_typing = self.held.iter().any(|held| {
-                matches!(held, Message::Terminal(Event::Key(_))) && Some(held) != self.current.as_ref()
-            });
+            let is_typing = is_live
+                || self.held.iter().any(|held| {
+                    matches!(held, Message::Terminal(Event::Key(_))) && Some(held) != self.current.as_ref()
+                });
             let leaves = matches!(message, Message::Terminate | Message::Suspend)
                 || action == Some(KeyAction::Suspend)
                 || action == Some(KeyAction::Quit) && !is_typing;
@@ -91,7 +94,7 @@ impl Inbox {
 impl<B: Backend> Supervisor for Busy<'_, B> {
     fn poll(&mut self, engine: &dyn Engine, end: Time) -> Result<(), Interrupted> {
         let frame_is_due = self.last_frame.elapsed() >= FRAME_INTERVAL;
-        self.inbox.sort_arrivals(frame_is_due)?;
+        self.inbox.sort_arrivals(frame_is_due, self.view.live.is_some())?;
         if frame_is_due && std::sync::Arc::ptr_eq(engine.program(), &self.setup.launch.program) {
             let facts = &ReplayFacts::in_passing(engine);
             let scene = Scene {

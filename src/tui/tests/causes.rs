@@ -1,10 +1,11 @@
 //! Frames, answers that open, live typing, and the rest of what puts a cause one key away.
 
-use crossterm::event::Event;
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use insta::assert_snapshot;
 
 use super::Bench;
 use crate::testing;
+use crate::tui::Message;
 use crate::tui::remembered::Remembered;
 
 const FIB: &str = include_str!("../../../tests/puzzles/frame-offset.hera");
@@ -86,6 +87,8 @@ fn stops_come_back_on_lines_that_have_moved() {
     );
 }
 
+const ECHOES: &str = ".ORIG x3000\nAGAIN GETC\nOUT\nBR AGAIN\n.END";
+
 #[test]
 fn keys_go_straight_to_a_program_whose_screen_is_emulated_and_can_be_rewound() {
     let draws = ".ORIG x3000\nAGAIN GETC\nST R0, KEY\nLEA R0, CLEAR\nPUTS\nBR AGAIN\n\
@@ -94,4 +97,11 @@ fn keys_go_straight_to_a_program_whose_screen_is_emulated_and_can_be_rewound() {
     bench.keys("c").shows("Your keys go to the program").keys("q").shows("@q").send(Event::Paste("Z".into()));
     assert!(!bench.shows("@Z").screen().contains("@q") && !bench.screen().contains("[2J"));
     bench.keys("\x1b←←←").shows("@q");
+}
+
+#[test]
+fn a_q_that_arrives_while_a_live_program_works_is_for_the_program() {
+    let mut bench = Bench::small("lc3", ECHOES);
+    bench.keys("c").sender.send(Message::Terminal(Event::Key(KeyCode::Char('q').into()))).unwrap();
+    bench.keys(&"a".repeat(3)).shows("aaa").shows("Your keys go to the program");
 }
