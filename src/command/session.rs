@@ -59,6 +59,11 @@ impl Session {
         result
     }
 
+    /// The name of the command that a line would run.
+    pub fn command_of(&self, line: &str) -> Option<&'static str> {
+        self.interpret(line.trim()).ok().map(|(command, _)| command.name())
+    }
+
     /// The rows that go under a row of an answer which ends in `…`.
     pub fn follow_up(&mut self, line: &Line, supervisor: &mut dyn Supervisor) -> Result<Reply, CommandError> {
         self.call("why", find("why")?, "", supervisor, |call| causes::follow_up(call, line))

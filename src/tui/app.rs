@@ -236,8 +236,8 @@ impl<B: Backend> App<B> {
     pub fn run_command(&mut self, command: &str) -> bool {
         let succeeded = self.perform(command, |session, supervisor| session.execute(command, supervisor));
         // A program that polls takes single keys, and runs on after each.
-        if command == "continue"
-            && self.session.wants_input()
+        if self.session.wants_input()
+            && self.session.command_of(command) == Some("continue")
             && self.session.debugger.program().architecture.polls
         {
             self.view.prompt = None;

@@ -105,3 +105,8 @@ fn a_q_that_arrives_while_a_live_program_works_is_for_the_program() {
     bench.keys("c").sender.send(Message::Terminal(Event::Key(KeyCode::Char('q').into()))).unwrap();
     bench.keys(&"a".repeat(3)).shows("aaa").shows("Your keys go to the program");
 }
+
+#[test]
+fn continue_goes_live_however_it_is_spelled() {
+    Bench::small("lc3", ECHOES).keys(":c\n").shows("Your keys go to the program");
+}
