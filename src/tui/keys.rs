@@ -128,13 +128,14 @@ pub fn code(key: KeyEvent) -> KeyCode {
     let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     match key.code {
         Char(letter @ 'a'..='z') if control => Char(char::from(letter as u8 - b'a' + 1)),
-        Right if key.modifiers.contains(KeyModifiers::SHIFT) => Left,
         other => other,
     }
 }
 
 pub fn action(key: KeyEvent) -> Option<KeyAction> {
-    pairs().find(|(known, _)| *known == code(key)).map(|(_, action)| action)
+    let code =
+        if key.code == Right && key.modifiers.contains(KeyModifiers::SHIFT) { Left } else { code(key) };
+    pairs().find(|(known, _)| *known == code).map(|(_, action)| action)
 }
 
 /// The first key that does something, as the bottom line shows it.

@@ -110,3 +110,10 @@ fn a_q_that_arrives_while_a_live_program_works_is_for_the_program() {
 fn continue_goes_live_however_it_is_spelled() {
     Bench::small("lc3", ECHOES).keys(":c\n").shows("Your keys go to the program");
 }
+
+#[test]
+fn a_shifted_arrow_reaches_the_program_as_that_arrow() {
+    let mut bench = Bench::small("lc3", ECHOES);
+    bench.keys("c").send(Event::Key(KeyEvent::new(KeyCode::Right, KeyModifiers::SHIFT)));
+    assert_eq!(bench.app.session.debugger.engine().core().output.text(), "\x1b[C");
+}
