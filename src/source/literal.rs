@@ -26,6 +26,18 @@ pub fn textbook(text: &str) -> Option<i128> {
     }
 }
 
+/// The length of the quoted text that `text` starts with, if it does. All but backquotes end with their line.
+pub fn quoted_length(text: &str) -> Option<usize> {
+    let quote = text.chars().next().filter(|&quote| "\"'`".contains(quote))?;
+    let mut escaped = false;
+    let is_end = |c: char| {
+        let ends = c == quote && !escaped || c == '\n' && quote != '`';
+        escaped = c == '\\' && !escaped;
+        ends
+    };
+    Some(text[1..].find(is_end).map_or(text.len(), |end| end + 2))
+}
+
 /// What is wrong with a backslash in quoted text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EscapeError {

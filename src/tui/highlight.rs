@@ -6,17 +6,11 @@ use ratatui::style::Style;
 
 use super::theme;
 use crate::machine::{Architecture, Program};
+use crate::source::literal;
 
 /// The length of the quoted text that `text` starts with, if it does.
 fn quoted_length(text: &str) -> Option<usize> {
-    let quote = text.chars().next().filter(|quote| ['"', '\''].contains(quote))?;
-    let mut escaped = false;
-    let is_end = |c: char| {
-        let ends = c == quote && !escaped || c == '\n';
-        escaped = c == '\\' && !escaped;
-        ends
-    };
-    Some(text[1..].find(is_end).map_or(text.len(), |end| end + 2))
+    text.starts_with(['"', '\'']).then(|| literal::quoted_length(text)).flatten()
 }
 
 /// Where a file's block comments are. Only these need more than one line to be recognised.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::source::literal::quoted_length;
+
 const INTERPRETER: &str = "InterpretProgram";
 
 /// A name, a quoted text with its quotes, or any other character, by its bytes. Comments are passed over.
@@ -14,7 +16,7 @@ fn tokens(text: &str) -> Vec<Range<usize>> {
         let (length, counts) = match first {
             _ if rest.starts_with("//") => (through("\n"), false),
             _ if rest.starts_with("/*") => (through("*/"), false),
-            '`' | '"' | '\'' => (quoted_length(rest, first), true),
+            '`' | '"' | '\'' => (quoted_length(rest).unwrap_or(rest.len()), true),
             _ if is_name_part(first) => (rest.find(|c| !is_name_part(c)).unwrap_or(rest.len()), true),
             _ => (first.len_utf8(), !first.is_whitespace()),
         };
@@ -22,16 +24,6 @@ fn tokens(text: &str) -> Vec<Range<usize>> {
         at += length;
     }
     tokens
-}
-
-fn quoted_length(text: &str, quote: char) -> usize {
-    let mut escaped = false;
-    let is_end = |c: char| {
-        let ends = c == quote && !escaped || c == '\n' && quote != '`';
-        escaped = c == '\\' && !escaped;
-        ends
-    };
-    text[1..].find(is_end).map_or(text.len(), |end| end + 2)
 }
 
 /// The bytes of the first two programs, whether each stands in the call or has a name. None if this is no TypeScript.
