@@ -128,7 +128,23 @@ impl<'a> Assembly<'a> {
         false
     }
 
-    /// Calls `assemble` with each line of the main file. In what the user types, `;` ends a line.
+    /// The lines of a text, each ended by one byte. In what the user types, that is a `;` outside quotes.
+    pub fn lines<'t>(&self, text: &'t str) -> impl Iterator<Item = &'t str> + use<'t> {
+        let (is_typed, mut at, mut quoted_until) = (self.snippet_at.is_some(), 0, 0);
+        text.split(move |c: char| {
+            if !is_typed {
+                return c == '\n';
+            }
+            let is_quoted = at < quoted_until;
+            if !is_quoted {
+                quoted_until = at + literal::quoted_length(&text[at..]).unwrap_or(0);
+            }
+            at += c.len_utf8();
+            c == ';' && !is_quoted
+        })
+    }
+
+    /// Calls `assemble` with each line of the main file.
     pub fn each_line(&mut self, assemble: impl FnMut(&mut Self, &str, Span)) {
         self.each_line_in(0..self.sources[FileId::MAIN].text.len(), assemble);
     }
@@ -136,7 +152,7 @@ impl<'a> Assembly<'a> {
     pub fn each_line_in(&mut self, bytes: Range<usize>, mut assemble: impl FnMut(&mut Self, &str, Span)) {
         if self.lines_fit(FileId::MAIN) {
             let (text, mut start) = (Arc::clone(&self.sources[FileId::MAIN].text), bytes.start);
-            for line in text[bytes].split(if self.snippet_at.is_some() { ';' } else { '\n' }) {
+            for line in self.lines(&text[bytes]) {
                 if !line.is_empty() {
                     assemble(self, line, Span::new(FileId::MAIN, start..start + line.len()));
                 }

@@ -253,3 +253,10 @@ fn the_lists_show_what_is_disabled_and_that_warnings_stop() {
     assert!(said.contains("○     2") && said.contains("●     3"), "{said}");
     assert!(sandbox.transcript("a.hera", &["break warning", "break"]).ends_with("lets it run on.\n"));
 }
+
+#[test]
+fn a_semicolon_in_quotes_parts_no_operations() {
+    let said =
+        Sandbox::with("a.asm", ".ORIG x3000\nHALT\n.END").transcript("a.asm", &["asm .FILL ';'; HALT"]);
+    assert!(said.contains("003b") && said.contains("f025"), "{said}");
+}

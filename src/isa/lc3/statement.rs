@@ -94,7 +94,7 @@ pub fn parse<'a>(text: &'a str, file: FileId, assembly: &mut Assembly) -> Vec<St
     if !assembly.lines_fit(file) {
         return statements;
     }
-    for line in text.split(if assembly.snippet_at.is_some() { ';' } else { '\n' }) {
+    for line in assembly.lines(text) {
         let span = Span::new(file, start..start + line.len());
         start += line.len() + 1;
         if line.trim_start().is_empty() || line.trim_start().starts_with(';') {
