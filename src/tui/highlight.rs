@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::style::Style;
 
 use super::theme;
-use crate::machine::{Architecture, Program};
+use crate::machine::{Architecture, Notation, Program};
 use crate::source::literal;
 
 /// The length of the quoted text that `text` starts with, if it does.
@@ -76,7 +76,25 @@ fn word_style(word: &str, is_applied: bool, program: &Program) -> Style {
     match word.strip_prefix('#').unwrap_or(word) {
         digits if digits.starts_with(|c: char| c.is_ascii_digit()) || digits.is_empty() => theme::NUMBER,
         _ if program.symbols.get(word).is_some() && !is_applied => theme::NAME,
+        _ if program.architecture.notation == Notation::Textbook && literal::textbook(word).is_some() => {
+            theme::NUMBER
+        }
         _ if program.architecture.operation(word).is_some() || word.starts_with('#') => theme::ACCENT,
         _ => theme::PLAIN,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{isa, testing};
+
+    #[test]
+    fn a_textbook_number_is_coloured_only_on_a_machine_that_has_them() {
+        let programs = [("lc3", ".ORIG x3000\nHALT\n.END"), ("sdx", "hlt")];
+        let styles = programs.map(|(name, text)| {
+            word_style("x3000", false, &testing::load(isa::by_name(name).unwrap(), text))
+        });
+        assert_eq!(styles, [theme::NUMBER, theme::PLAIN]);
     }
 }
