@@ -201,12 +201,17 @@ impl Macros {
         let argument_for =
             |lexeme: &Lexeme| arguments.get(*definition.parameters.as_ref()?.get(&lexeme.text)?);
         let (mut result, mut pasting): (Vec<Lexeme>, _) = (Vec::new(), false);
+        // Where the tokens start that have come of the operands being pasted, all of which may be empty.
+        let mut pasted_from = 0;
         let mut body = definition.body.iter().peekable();
         while let Some(lexeme) = body.next() {
             let own = Lexeme { span: site, ..lexeme.clone() };
             let stringified =
                 body.next_if(|next| lexeme.is("#") && argument_for(next).is_some()).and_then(argument_for);
             let start = result.len();
+            if !pasting && !lexeme.is("##") {
+                pasted_from = start;
+            }
             match (stringified, argument_for(lexeme)) {
                 _ if lexeme.is("##") => {}
                 (Some(argument), _) => {
@@ -224,7 +229,7 @@ impl Macros {
             check_held(self.held + result.len(), site)?;
             if let Some(first) = result.get_mut(start) {
                 first.gap = lexeme.gap;
-                if pasting && start > 0 {
+                if pasting && start > pasted_from {
                     let (second, first) = (result.remove(start), &mut result[start - 1]);
                     (first.text, first.span) = (format!("{}{}", first.text, second.text).into(), site);
                     self.spend(first.text.len(), site)?;

@@ -60,6 +60,14 @@ fn macros_follow_the_rules_of_c() {
 }
 
 #[test]
+fn pasting_passes_over_empty_arguments() {
+    let text =
+        "#define FIVE 5\n#define G(r, a, b, c) SET(r, a##b##c)\nG(R1, , , FIVE) G(R2, 1, , 2) G(R3, , 3, )";
+    let registers = registers(text);
+    assert_eq!(["R1", "R2", "R3"].map(|name| registers[name].clone()), [5, 12, 3]);
+}
+
+#[test]
 fn a_macro_can_quote_its_argument() {
     assert_eq!(
         run(&ISA, "#define SHOW(r) print(#r \": \") print_reg(r)\nSHOW(SP)", "")["output"],
