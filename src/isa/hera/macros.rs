@@ -215,7 +215,8 @@ impl Macros {
             match (stringified, argument_for(lexeme)) {
                 _ if lexeme.is("##") => {}
                 (Some(argument), _) => {
-                    result.push(Lexeme { text: format!("{:?}", join(argument)).into(), ..own })
+                    let escaped = join(argument).replace('\\', "\\\\").replace('"', "\\\"");
+                    result.push(Lexeme { text: format!("\"{escaped}\"").into(), ..own })
                 }
                 (None, None) => result.push(own),
                 (None, Some(argument)) if pasting || body.peek().is_some_and(|next| next.is("##")) => {

@@ -73,6 +73,8 @@ fn a_macro_can_quote_its_argument() {
         run(&ISA, "#define SHOW(r) print(#r \": \") print_reg(r)\nSHOW(SP)", "")["output"],
         "SP: R15 = 0x0000 = 0\n"
     );
+    let text = "#define SHOW(x) print(#x)\nSHOW(\"e\u{301}\\n\")";
+    assert_eq!(run(&ISA, text, "")["output"], "\"e\u{301}\\n\"");
 }
 
 #[test]
