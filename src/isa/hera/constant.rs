@@ -10,13 +10,18 @@ use crate::source::wording::quoted;
 /// Gives the value of a name that stands at some bytes.
 pub type Lookup<'a> = dyn FnMut(&str, &Range<usize>) -> Result<Value, Mistake> + 'a;
 
+fn without_suffix(number: &str) -> &str {
+    number.trim_end_matches(['u', 'U', 'l', 'L'])
+}
+
 /// Whether C reads this number as octal.
 pub fn is_octal(text: &str) -> bool {
+    let text = without_suffix(text);
     text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn number(text: &str, at: &Range<usize>) -> Result<Value, Mistake> {
-    let text = text.trim_end_matches(['u', 'U', 'l', 'L']);
+    let text = without_suffix(text);
     let value = if is_octal(text) { literal::integer(&format!("0o{text}")) } else { literal::integer(text) };
     let why = if is_octal(text) { "; a leading 0 makes it octal, which has no digits 8 and 9" } else { "" };
     let mistake = |problem: &str| Mistake::new(at, format!("{} is {problem}", quoted(text)));

@@ -176,3 +176,8 @@ fn the_librarys_data_alone_chooses_its_variant() {
         "#include <Tiger-stdlib-stack-data.hera>\nSET(R2, 8) STORE(R2, 3, FP_alt) CALL(FP_alt, printint)";
     assert_eq!(run(&ISA, text, "")["output"], "8");
 }
+
+#[test]
+fn an_octal_number_is_warned_of_with_a_suffix_too() {
+    assert!(load_warnings("SET(R1, 010L)")[0].contains("an octal number"));
+}
