@@ -229,12 +229,8 @@ impl<'a> Assembly<'a> {
         Diagnostic::error("undefined-symbol", span, format!("{} is not defined", quoted(name))).help(help)
     }
 
-    /// `advice` pairs names that students bring from elsewhere, split by spaces, with what to do here.
-    pub fn unknown_operation(&self, name: &str, span: Span, advice: &[(&str, &str)]) -> Diagnostic {
+    pub fn unknown_operation(&self, name: &str, span: Span, advice: &Advice) -> Diagnostic {
         let (title, isa) = (self.architecture.title, self.architecture.name);
-        let known = || {
-            advice.iter().find(|(names, _)| names.split(' ').any(|known| known.eq_ignore_ascii_case(name)))
-        };
         let foreign = || {
             let owners = super::ALL
                 .iter()
@@ -242,13 +238,6 @@ impl<'a> Assembly<'a> {
             let owners = series(owners.map(|other| other.architecture.title), "and");
             (!owners.is_empty())
                 .then(|| format!("it belongs to {owners}; `stepback doc {isa}` lists what {title} has"))
-        };
-        let help = || {
-            (known().map(|(_, advice)| (*advice).to_owned()))
-                .or_else(|| self.comment_advice(name))
-                .or_else(foreign)
-                .or_else(|| did_you_mean(name, self.architecture.operation_names()))
-                .unwrap_or_else(|| format!("`stepback doc {isa}` lists the operations"))
         };
         let error = Diagnostic::error(
             "unknown-operation",
@@ -258,10 +247,15 @@ impl<'a> Assembly<'a> {
         let can_be_added =
             self.architecture.instruction_bits.is_some() && name.starts_with(char::is_alphabetic);
         let own = if can_be_added { "; a hardware.toml can declare instructions of your own" } else { "" };
-        error.help((self.diagnostics.total() < MAX_SUGGESTIONS).then(|| match help() {
-            near_miss if near_miss.starts_with("did you mean") => near_miss,
-            help => help + own,
-        }))
+        let help = || {
+            (advice_for(name, advice).map(str::to_owned))
+                .or_else(|| self.comment_advice(name))
+                .or_else(foreign)
+                .map(|help| help + own)
+                .or_else(|| did_you_mean(name, self.architecture.operation_names()))
+                .unwrap_or_else(|| format!("`stepback doc {isa}` lists the operations{own}"))
+        };
+        error.help((self.diagnostics.total() < MAX_SUGGESTIONS).then(help))
     }
 
     /// Advice for text that looks like another language's comment.
@@ -316,4 +310,12 @@ impl<'a> Assembly<'a> {
                 .push_front(error.help(format!("{} has room for {limit}", self.architecture.title)));
         }
     }
+}
+
+/// Pairs names that students bring from elsewhere, split by spaces, with what to do here.
+pub type Advice = [(&'static str, &'static str)];
+
+pub fn advice_for(name: &str, advice: &Advice) -> Option<&'static str> {
+    let is_for_it = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
+    advice.iter().find(|(names, _)| is_for_it(names)).map(|&(_, advice)| advice)
 }

@@ -5,6 +5,7 @@ use super::literal;
 use super::statement::{Statement, Token};
 use super::table::{Op, TABLE};
 use crate::isa::Assembly;
+use crate::isa::assembly::advice_for;
 use crate::source::Diagnostic;
 use crate::source::wording::quoted;
 
@@ -50,7 +51,7 @@ pub fn unknown_operation(name: &Token, operands: &[Token], assembly: &Assembly) 
 }
 
 fn is_advised(name: &str) -> bool {
-    ADVICE.iter().flat_map(|(names, _)| names.split(' ')).any(|known| known.eq_ignore_ascii_case(name))
+    advice_for(name, ADVICE).is_some()
 }
 
 /// The operation without operands that a name is one slip away from.

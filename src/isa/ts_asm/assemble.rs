@@ -4,6 +4,7 @@ use super::machine::{Decoded, Input, TsAsm};
 use super::table::{Op, Operand};
 use super::{PC, SP, SPACE, immediate, typescript};
 use crate::isa::Assembly;
+use crate::isa::assembly::advice_for;
 use crate::isa::operands::Accepts;
 use crate::isa::tokens::{self, whole_span};
 use crate::machine::{Address, Assembles, EditError, Program, Register, Snippet, SymbolKind};
@@ -118,8 +119,7 @@ impl Assembler {
         let span = whole_span(name, rest);
         let Some(row) = Op::find(name.text) else {
             let error = assembly.unknown_operation(name.text, name.span, ADVICE);
-            let is_label =
-                rest.is_empty() && ADVICE.iter().all(|(names, _)| !names.contains(&name.text.to_uppercase()));
+            let is_label = rest.is_empty() && advice_for(name.text, ADVICE).is_none();
             let colon = format!("if this is a label, write {}", quoted(&format!("{}:", name.text)));
             return assembly.report(if is_label && name.text.starts_with(char::is_alphabetic) {
                 error.help(colon)

@@ -42,3 +42,9 @@ fn a_program_in_typescript_may_have_a_name_and_only_the_first_runs() {
     let report = run(&ISA, text, "");
     assert_eq!((&report["registers"]["r0"], &report["diagnostics"][0]["line"]), (&7.into(), &5.into()));
 }
+
+#[test]
+fn a_short_label_without_its_colon_is_not_taken_for_part_of_a_mnemonic() {
+    let error = crate::testing::try_load(Some(&ISA), crate::isa::Form::Source, b"n").err().unwrap();
+    assert!(error.to_string().contains("write `n:`"), "{error}");
+}
