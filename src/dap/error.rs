@@ -34,7 +34,7 @@ pub enum RequestError {
     LaunchValue(String),
     #[error("cannot work in the folder {path}: {cause}")]
     Folder { path: String, cause: io::Error },
-    #[error("cannot read {0}: it is a device or a pipe, not a file")]
+    #[error("cannot read {0}: {cause}", cause = crate::source::ReadError::Device)]
     Device(String),
     #[error("{0}")]
     Open(OpenFailure),

@@ -13,6 +13,7 @@ pub mod tests;
 
 pub use file::{Declarations, Problems};
 pub use form::{Form, FormOperand};
+pub use pattern::deposit;
 
 /// The name of the file that is used without being asked for.
 pub const USUAL_NAME: &str = "hardware.toml";

@@ -199,15 +199,19 @@ impl<'a> Assembly<'a> {
         if let Err(earlier) =
             self.symbols.define(Symbol { name: name.to_owned(), kind, value, span: Some(span) })
         {
-            let first =
-                earlier.span.filter(|_| self.snippet_at.is_none()).map(|span| self.sources.position(span));
-            let help =
-                first.map(|at| format!("the first is on {}; rename one of them", self.sources.describe(at)));
-            self.report(
-                Diagnostic::error("duplicate-symbol", span, format!("{} is defined twice", quoted(name)))
-                    .help(help),
-            );
+            let first = earlier.span;
+            self.defined_twice(name, span, first);
         }
+    }
+
+    pub fn defined_twice(&mut self, name: &str, span: Span, first: Option<Span>) {
+        let first = first.filter(|_| self.snippet_at.is_none()).map(|span| self.sources.position(span));
+        let help =
+            first.map(|at| format!("the first is on {}; rename one of them", self.sources.describe(at)));
+        self.report(
+            Diagnostic::error("duplicate-symbol", span, format!("{} is defined twice", quoted(name)))
+                .help(help),
+        );
     }
 
     pub fn suggest<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>) -> Option<String> {

@@ -269,7 +269,7 @@ fn is_machine_code(bytes: &[u8], isa: &Isa) -> bool {
         .is_some_and(|format| if format.is_text { hex_words::recognises(bytes) } else { is_binary() })
 }
 
-fn has_extension(path: &Path, known: &str) -> bool {
+pub(super) fn has_extension(path: &Path, known: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
 }
 

@@ -2,6 +2,8 @@
 
 use super::table::{ALIASES, Op, Operand, Row, TABLE, spell};
 use super::{CARRY_BIT, SP};
+use crate::expr::extract;
+use crate::hardware::deposit;
 use crate::isa::table::OperandKind;
 use crate::machine::{OperationDoc, Register, Value};
 
@@ -25,11 +27,6 @@ impl Decoded {
     }
 }
 
-/// The bits of a field, lowest first.
-fn bits_of(field: u16) -> impl Iterator<Item = u16> {
-    (0..16).filter(move |bit| field >> bit & 1 == 1)
-}
-
 fn bias(operand: Operand) -> Value {
     (operand == Operand::Delta).into()
 }
@@ -38,7 +35,7 @@ fn bias(operand: Operand) -> Value {
 pub fn encode(op: Op, operands: &[Value]) -> u16 {
     let Some(row) = op.row() else { return 0 };
     let field = |(&kind, &value): (&Operand, &Value)| -> u16 {
-        bits_of(kind.field()).zip(0..).map(|(to, from)| ((value - bias(kind)) as u16 >> from & 1) << to).sum()
+        deposit((value - bias(kind)) as u32, kind.field().into()) as u16
     };
     row.operands
         .iter()
@@ -48,7 +45,7 @@ pub fn encode(op: Op, operands: &[Value]) -> u16 {
 }
 
 fn operand(kind: Operand, word: u16) -> Value {
-    let raw: u16 = bits_of(kind.field()).zip(0..).map(|(from, to)| (word >> from & 1) << to).sum();
+    let raw = extract(word.into(), kind.field().into());
     if kind == Operand::Relative { (raw as i8).into() } else { Value::from(raw) + bias(kind) }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::block::{Block, Cell, Content, LIMIT, MAX_CELLS, Unit};
+use super::block::{Block, Cell, Content, LIMIT, MAX_CELLS, Unit, out_of_memory};
 use super::labels::Labels;
 use super::operand::{self, Encoder};
 use super::statement::{self, Rule, Statement, Token};
@@ -174,9 +174,8 @@ impl<'a> Assembler<'a, '_> {
             None => u32::from(DEVICES).saturating_sub(self.here()) as usize,
         };
         if words.len() > room && !std::mem::replace(&mut self.overflowed, true) {
-            let message = "this reaches xFE00, where memory ends and the devices begin";
-            let error = Diagnostic::error("too-large", span, message);
-            self.assembly.report(error.hint("give the block a lower `.ORIG`, or make it smaller"));
+            self.assembly
+                .report(out_of_memory(span).hint("give the block a lower `.ORIG`, or make it smaller"));
         }
         let words = &words[..words.len().min(room)];
         self.cell_count += words.len();

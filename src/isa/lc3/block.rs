@@ -1,7 +1,7 @@
 //! What one file holds, whatever its format: blocks of cells, and labels.
 
 use crate::machine::Symbol;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// Blocks may overlap, so the machine's size does not bound a file's.
 pub const MAX_CELLS: usize = 1 << 20;
@@ -61,4 +61,8 @@ impl Unit {
     pub fn cells(&self) -> impl Iterator<Item = (u16, &Cell)> {
         self.blocks.iter().flat_map(Block::iter)
     }
+}
+
+pub fn out_of_memory(span: Span) -> Diagnostic {
+    Diagnostic::error("too-large", span, "this reaches xFE00, where memory ends and the devices begin")
 }

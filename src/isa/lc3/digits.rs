@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::DEVICES;
-use super::block::{Block, Cell, Content};
+use super::block::{Block, Cell, Content, out_of_memory};
 use crate::isa::Assembly;
 use crate::source::wording::{count, quoted};
 use crate::source::{Diagnostic, FileId, Span};
@@ -70,9 +70,8 @@ impl Digits {
             match &mut block {
                 None => block = Some(Block::new(word, Some(span))),
                 Some(block) if block.end() >= DEVICES.into() => {
-                    let message = "this reaches xFE00, where memory ends and the devices begin";
                     let help = format!("the file's first word is its origin, x{:04X}", block.origin);
-                    assembly.report(Diagnostic::error("too-large", span, message).help(help));
+                    assembly.report(out_of_memory(span).help(help));
                     break;
                 }
                 Some(block) => block.cells.push(Cell { word, content: Content::Unknown, span: Some(span) }),

@@ -37,13 +37,7 @@ impl Labels {
             return assembly.report(Diagnostic::error("bad-label", name.span, message).hint(help));
         }
         if let Some(&earlier) = self.exact.get(name.text) {
-            let first = self.symbols[earlier].span.filter(|_| assembly.snippet_at.is_none());
-            let line = first.map(|span| assembly.sources.describe(assembly.sources.position(span)));
-            let message = format!("{} is defined twice", quoted(name.text));
-            return assembly.report(
-                Diagnostic::error("duplicate-symbol", name.span, message)
-                    .help(line.map(|line| format!("the first is on {line}; rename one of them"))),
-            );
+            return assembly.defined_twice(name.text, name.span, self.symbols[earlier].span);
         }
         let (value, span) = (address.into(), Some(name.span));
         self.add(Symbol { name: name.text.to_owned(), kind: SymbolKind::Code, value, span });

@@ -7,14 +7,11 @@ use super::block::Unit;
 use super::digits::Digits;
 use super::{assemble, object};
 use crate::isa::Assembly;
+use crate::isa::load::has_extension;
 use crate::source::{Diagnostic, FileId, ReadError, decode, decode_with};
 
 pub const OBJECT: &str = "obj";
 pub const SYMBOLS: &str = "sym";
-
-fn has_extension(path: &Path, known: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
-}
 
 pub fn main_text(assembly: &mut Assembly) -> Unit {
     text(assembly.main, FileId::MAIN, assembly)
