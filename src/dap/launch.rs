@@ -73,13 +73,20 @@ pub fn open(request: &Request, opener: Opener, client: &mut Client) -> Result<La
     let configuration: Configuration = request.arguments()?;
     let path = configuration.cwd.as_deref().filter(|path| !path.is_empty()).unwrap_or(".");
     // One process serves one program, and `save` in the console should write there too.
+    let home = std::env::current_dir();
     let folder = std::path::absolute(path)
         .and_then(|folder| std::env::set_current_dir(&folder).map(|()| folder))
         .map_err(|cause| RequestError::Folder { path: path.to_owned(), cause })?;
-    let words = configuration.words(&folder)?;
-    let (opened, _) =
-        progress::supervise(client, request.seq, Work::Finite, |supervisor| opener(&words, supervisor));
-    Ok(Launched { opened: opened.map_err(RequestError::Open)?, configuration, folder })
+    let opened = configuration.words(&folder).and_then(|words| {
+        let (opened, _) =
+            progress::supervise(client, request.seq, Work::Finite, |supervisor| opener(&words, supervisor));
+        opened.map_err(RequestError::Open)
+    });
+    if opened.is_err() {
+        // The editor may try again, with paths from where we began.
+        let _ = home.and_then(std::env::set_current_dir);
+    }
+    Ok(Launched { opened: opened?, configuration, folder })
 }
 
 impl Configuration {

@@ -40,6 +40,14 @@ fn a_bad_launch_says_why_and_may_be_tried_again() {
 }
 
 #[test]
+fn a_failed_launch_leaves_the_working_folder_as_it_was() {
+    let (sandbox, mut editor) = (Sandbox::new(), Editor::new());
+    editor.is_refused("launch", json!({ "program": "gone.hera", "cwd": sandbox.path("") }), "no such file");
+    editor.ask("launch", json!({ "program": "sample-programs/hera/sort.hera" }));
+    editor.event("initialized");
+}
+
+#[test]
 fn keys_mean_what_the_flags_mean() {
     let sandbox = Sandbox::with_samples("assignment");
     sandbox.write("main.txt", "#include \"part.hera\"\nDLABEL(x) INTEGER(SIZE)\nSET(R2, x)\n");
