@@ -39,3 +39,4 @@ jobs:
       - run: rustup update stable
       - run: cargo build --locked
       - run: .ci/editors
+      - run: .ci/screenshots
