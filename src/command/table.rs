@@ -58,7 +58,7 @@ pub static GROUPS: &Groups = &[
     ]),
     ("Stopping", &[
         on_names(&["break"], "[LOCATION] [if EXPR]", |call| stops::add_breakpoint(call, false),
-            "Sets a breakpoint, or lists them. A location is LINE, FILE:LINE, a label, *ADDRESS, `.` for here, or an operation's name for every use of it. With only `if`, it stops wherever EXPR turns true. `break warning` stops at run-time warnings, as the full screen and the shell do from the start."),
+            "Sets a breakpoint, or lists them. A location is LINE, FILE:LINE, a label, *ADDRESS, `.` for here, or an operation's name for every use of it. With only `if`, it stops wherever EXPR turns true. `break warning` stops at run-time warnings."),
         on_names(&["tbreak"], "[LOCATION] [if EXPR]", |call| stops::add_breakpoint(call, true),
             "Sets a breakpoint that is deleted when it is hit."),
         on_names(&["watch"], "EXPR [if EXPR]", stops::watch,
