@@ -168,7 +168,7 @@ pub(super) fn show_instructions(call: &mut Call) -> Done {
     Ok(())
 }
 
-pub(super) fn disassemble(call: &mut Call) -> Done {
+pub(super) fn decode_words(call: &mut Call) -> Done {
     if call.arguments.is_empty() {
         return show_instructions(call);
     }

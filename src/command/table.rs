@@ -157,7 +157,7 @@ pub static GROUPS: &Groups = &[
             "Explains an operation, or the next one.").offers(Offer::Operations),
         Command::new(&["asm"], "OPERATIONS", reference::assemble,
             "Shows the machine instructions that operations become.").offers(Offer::Operations),
-        Command::new(&["dis"], "[WORD...]", reference::disassemble,
+        Command::new(&["dis"], "[WORD...]", reference::decode_words,
             "Shows the instructions that words of machine code stand for, or the next ones."),
         Command::new(&["help", "?"], "[COMMAND...]", reference::help,
             "Lists the commands, or explains one.").offers(Offer::Commands),

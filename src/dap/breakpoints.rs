@@ -89,7 +89,7 @@ impl Adapter {
         self.set_breakpoints(
             request,
             &Set::Lines(self.documents.identity(&source)),
-            |AtLine { line }, this| Target::Line(source.clone(), this.client.habits.line_from_one(line)),
+            |AtLine { line }, this| Target::Line(source.clone(), this.client.conventions.line_from_one(line)),
         )
     }
 

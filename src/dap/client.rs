@@ -14,14 +14,14 @@ use super::wire::{self, Incoming};
 /// What the editor says of itself in `initialize`.
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Habits {
+pub struct Conventions {
     lines_start_at1: Option<bool>,
     columns_start_at1: Option<bool>,
     pub path_format: Option<String>,
     pub supports_progress_reporting: Option<bool>,
 }
 
-impl Habits {
+impl Conventions {
     pub fn first_line(&self) -> usize {
         self.lines_start_at1.unwrap_or(true).into()
     }
@@ -38,7 +38,7 @@ impl Habits {
 
 /// The connection to the editor.
 pub struct Client {
-    pub habits: Habits,
+    pub conventions: Conventions,
     incoming: Receiver<Incoming>,
     /// Requests that came during long work and wait for its end.
     pub backlog: VecDeque<Request>,
@@ -52,9 +52,9 @@ pub struct Client {
 
 impl Client {
     pub fn new(incoming: Receiver<Incoming>, output: Box<dyn Write>) -> Self {
-        let (habits, backlog, unanswered) = Default::default();
+        let (conventions, backlog, unanswered) = Default::default();
         Self {
-            habits,
+            conventions,
             incoming,
             backlog,
             unanswered,

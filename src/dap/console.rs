@@ -177,15 +177,15 @@ impl Adapter {
 
     pub fn completions(&mut self, request: &Request) -> Handled {
         let Typed { text, line, column } = request.arguments()?;
-        let habits = &self.client.habits;
-        let row = line.map_or(0, |line| line.saturating_sub(habits.first_line()));
+        let conventions = &self.client.conventions;
+        let row = line.map_or(0, |line| line.saturating_sub(conventions.first_line()));
         let units = text.lines().nth(row).unwrap_or_default().encode_utf16();
         let typed = String::from_utf16_lossy(&Vec::from_iter(
-            units.take(column.saturating_sub(habits.first_column())),
+            units.take(column.saturating_sub(conventions.first_column())),
         ));
         let (start, candidates) = command::complete(&typed, self.session.debugger.setup());
         let [start, length] = [&typed[..start], &typed[start..]].map(|part| part.encode_utf16().count());
-        let start = start + habits.first_column();
+        let start = start + conventions.first_column();
         let target = |label: &String| json!({ "label": label, "start": start, "length": length });
         self.client.answer(json!({ "targets": Vec::from_iter(candidates.iter().map(target)) }))
     }

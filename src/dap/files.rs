@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::client::Habits;
+use super::client::Conventions;
 use super::error::RequestError;
 use super::protocol::{Source, Spot};
 use crate::debugger::{Location, LocationError};
@@ -120,7 +120,7 @@ impl Documents {
     }
 
     /// Where the editor can show an instruction.
-    pub fn spot(&self, address: Address, habits: &Habits) -> Option<Spot> {
+    pub fn spot(&self, address: Address, conventions: &Conventions) -> Option<Spot> {
         let (index, line, column) = match &self.all.first()?.content {
             Content::Disassembly(addresses) => (0, addresses.binary_search(&address).ok()?, 0),
             Content::Source(_) => {
@@ -140,7 +140,11 @@ impl Documents {
             path: real_path.as_ref().map(spelled),
             source_reference: real_path.is_none().then_some(index + 1),
         };
-        Some(Spot { source, line: line + habits.first_line(), column: column + habits.first_column() })
+        Some(Spot {
+            source,
+            line: line + conventions.first_line(),
+            column: column + conventions.first_column(),
+        })
     }
 }
 

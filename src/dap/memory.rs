@@ -84,7 +84,7 @@ impl Adapter {
             (Address(at as u32), program.architecture.instruction_bits.unwrap_or(0) as usize / 4);
         let words: Vec<String> = instruction.words.iter().map(|word| format!("{word:0digits$x}")).collect();
         let spot =
-            engine.operation_at(address).and_then(|_| self.documents.spot(address, &self.client.habits));
+            engine.operation_at(address).and_then(|_| self.documents.spot(address, &self.client.conventions));
         json!({
             "address": protocol::code_reference(address),
             "instruction": instruction.text,

@@ -64,11 +64,11 @@ fn without_a_program(request: &Request, client: &mut Client) -> Option<Handled> 
 }
 
 fn initialize(request: &Request, client: &mut Client) -> Handled {
-    let habits: client::Habits = request.arguments()?;
-    if habits.path_format.as_ref().is_some_and(|format| format != "path") {
+    let conventions: client::Conventions = request.arguments()?;
+    if conventions.path_format.as_ref().is_some_and(|format| format != "path") {
         return Err(RequestError::PathFormat);
     }
-    client.habits = habits;
+    client.conventions = conventions;
     client.answer(json!({
         "supportsCancelRequest": true,
         "supportsCompletionsRequest": true,

@@ -228,13 +228,13 @@ impl Adapter {
 
     pub fn goto_targets(&mut self, request: &Request) -> Handled {
         let GotoQuestion { source, line } = request.arguments()?;
-        let (location, _) = self.documents.locate(&source, self.client.habits.line_from_one(line))?;
+        let (location, _) = self.documents.locate(&source, self.client.conventions.line_from_one(line))?;
         let mut targets = Vec::new();
         for address in location.addresses(self.session.debugger.program())? {
             targets.push(json!({
                 "id": self.references.number(Referent::GotoTarget(address)),
                 "label": self.engine().code_text(address),
-                "line": self.documents.spot(address, &self.client.habits).map_or(line, |spot| spot.line),
+                "line": self.documents.spot(address, &self.client.conventions).map_or(line, |spot| spot.line),
             }));
         }
         self.client.answer(json!({ "targets": targets }))

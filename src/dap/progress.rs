@@ -63,7 +63,7 @@ pub fn supervise<T>(
 
 impl Progress<'_> {
     fn report(&mut self, event: &str, mut body: serde_json::Value) {
-        if self.client.habits.supports_progress_reporting == Some(true) {
+        if self.client.conventions.supports_progress_reporting == Some(true) {
             body["progressId"] = self.seq.to_string().into();
             self.client.event(event, body);
         }

@@ -87,7 +87,7 @@ impl Adapter {
             None if forgotten > 0 => count(forgotten, "outer call"),
             None => "top level".to_owned(),
         };
-        let spot = self.documents.spot(address, &self.client.habits);
+        let spot = self.documents.spot(address, &self.client.conventions);
         json!({
             "id": id,
             "name": name,

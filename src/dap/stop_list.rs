@@ -108,7 +108,7 @@ impl Adapter {
         let is_same = match &wish.target {
             // The editor sends back the line that it was told, and is not told of a console's condition.
             Target::Line(source, line) => {
-                entry.told.line.map(|told| self.client.habits.line_from_one(told)) == Some(*line)
+                entry.told.line.map(|told| self.client.conventions.line_from_one(told)) == Some(*line)
                     && entry.wish.as_ref().and_then(|old| old.condition.as_ref()) == wish.condition.as_ref()
                     && !self.documents.is_outdated(source)
             }
@@ -176,7 +176,7 @@ impl Adapter {
     fn spot_of(&self, stop: &Stop) -> Option<Spot> {
         let is_everywhere = matches!(stop.trigger, Trigger::At { location: Location::Operation(_), .. });
         let address = stop.trigger.addresses().first().filter(|_| !is_everywhere)?;
-        self.documents.spot(*address, &self.client.habits)
+        self.documents.spot(*address, &self.client.conventions)
     }
 
     /// How an entry's stop stands now, unless it is gone.

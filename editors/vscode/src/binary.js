@@ -11,7 +11,7 @@ function setting(folder) {
 }
 
 /** @param {string} file */
-function isProgram(file) {
+function isExecutable(file) {
   try {
     fs.accessSync(file, fs.constants.X_OK);
     return fs.statSync(file).isFile();
@@ -30,7 +30,7 @@ function findBinary(folder) {
   const onPath = (process.env.PATH ?? "").split(path.delimiter).filter((entry) => path.isAbsolute(entry));
   const folders = path.basename(name) === name ? onPath : [folder?.uri.fsPath ?? os.homedir()];
   const names = process.platform === "win32" ? [`${name}.exe`, name] : [name];
-  return folders.flatMap((start) => names.map((file) => path.resolve(start, file))).find(isProgram);
+  return folders.flatMap((start) => names.map((file) => path.resolve(start, file))).find(isExecutable);
 }
 
 /** @param {vscode.WorkspaceFolder | undefined} folder */
