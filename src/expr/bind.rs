@@ -166,7 +166,7 @@ fn number(digits: &str, at: &Range<usize>, architecture: &Architecture) -> Resul
     let textbook = literal::textbook(digits).filter(|_| architecture.notation == Notation::Textbook);
     let value =
         textbook.or_else(|| literal::integer(digits)).ok_or_else(|| mistake("is not a whole number"))?;
-    if value > 7 && digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if literal::is_ambiguous(digits) {
         let advice = format!("write `{value}`, or start with `0b`, `0o` or `0x`");
         return Err(Mistake::new(at, format!("assemblers differ on what a leading 0 means; {advice}")));
     }

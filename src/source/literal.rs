@@ -17,6 +17,11 @@ pub fn integer(text: &str) -> Option<i128> {
     valid.then(|| sign * i128::from_str_radix(digits, radix).unwrap_or(i128::MAX))
 }
 
+/// Whether a number starts with a 0 that makes it octal for some assemblers, and so another number.
+pub fn is_ambiguous(digits: &str) -> bool {
+    digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit()) && integer(digits) > Some(7)
+}
+
 /// Reads `x1F`, `b101` or `#-3`.
 pub fn textbook(text: &str) -> Option<i128> {
     match text.split_at_checked(1)? {

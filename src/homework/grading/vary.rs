@@ -59,10 +59,9 @@ impl Variation {
 fn constant(formula: &Formula) -> Result<Value, VariationError> {
     Ok(match &formula.shape {
         Shape::Number(digits) => {
-            let looks_octal =
-                digits.starts_with('0') && digits[1..].starts_with(|c: char| c.is_ascii_digit());
-            let number =
-                literal::integer(digits).or_else(|| literal::textbook(digits)).filter(|_| !looks_octal);
+            let number = literal::integer(digits)
+                .or_else(|| literal::textbook(digits))
+                .filter(|_| !literal::is_ambiguous(digits));
             let number = number.ok_or_else(|| VariationError::Number((*digits).to_owned()))?;
             number.try_into().map_err(|_| ArithmeticError::Overflow)?
         }
@@ -150,6 +149,7 @@ mod tests {
     #[test]
     fn a_range_that_the_tries_can_cover_is_covered() {
         assert_eq!(BTreeSet::from_iter(drawn("R1 = 1..100", 0)), (1..=100).collect());
+        assert_eq!(drawn("R1 = 01..100", 0), drawn("R1 = 1..100", 0));
     }
 
     #[test]
