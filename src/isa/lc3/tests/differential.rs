@@ -47,6 +47,11 @@ fn compare(source: &str, checks_access: bool) -> usize {
             break;
         }
         let (pause, result) = (ours.run(ours.now() + 1, Probe::None), theirs.step_in());
+        // The crate overlooks this one of the bits that are fixed in a `JMP`.
+        if instruction.word & 0xfe3f == 0xc800 {
+            assert!(matches!(pause.cause, Cause::Blocked(_)), "step {steps} of\n{source}");
+            break;
+        }
         assert_eq!(
             matches!(pause.cause, Cause::Blocked(_)),
             result.is_err(),
