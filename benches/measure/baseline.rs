@@ -16,11 +16,18 @@ pub fn compare(_: &Path) -> Result<()> {
         return Ok(());
     };
     let builds = [Path::new(STEPBACK), Path::new(&baseline)];
-    heading(&["Workload", "Recording", "With a watch", "Random seek, median", "Peak at 1 billion"]);
+    heading(&[
+        "Workload",
+        "Recording",
+        "With a watch",
+        "Random seek, median",
+        "Peak at 1 billion",
+        "Without code",
+    ]);
     for name in WORKLOADS {
         let program = workload(name);
         if Shell::of_build(builds[1], &program).is_err() {
-            println!("| {name} | The baseline cannot open it | | | |");
+            println!("| {name} | The baseline cannot open it | | | | |");
             continue;
         }
         let speedup = |measure: &dyn Fn(&mut Shell) -> Result<f64>| -> Result<f64> {
@@ -35,18 +42,30 @@ pub fn compare(_: &Path) -> Result<()> {
             shell.continue_to_end(STEPS / 2)
         })?;
         let [ours, theirs] = builds.map(|build| long_history(build, &program));
-        let ((our_seek, our_peak), (their_seek, their_peak)) = (ours?, theirs?);
+        let (ours, theirs) = (ours?, theirs?);
         println!(
-            "| {name} | {recording:.2}x | {watching:.2}x | {our_seek:.1} against {their_seek:.1} ms \
-            | {our_peak} against {their_peak} |"
+            "| {name} | {recording:.2}x | {watching:.2}x | {:.1} against {:.1} ms | {} against {} | {} against {} |",
+            ours.median_seek * 1e3,
+            theirs.median_seek * 1e3,
+            ours.peak,
+            theirs.peak,
+            ours.data,
+            theirs.data
         );
     }
     Ok(())
 }
 
-/// The median seek in milliseconds, and the peak of memory.
-fn long_history(build: &Path, program: &Path) -> Result<(f64, String)> {
+/// What a history of a billion steps costs.
+struct Costs {
+    median_seek: f64,
+    peak: String,
+    data: String,
+}
+
+fn long_history(build: &Path, program: &Path) -> Result<Costs> {
     let mut shell = Shell::of_build(build, program)?;
     shell.travel(&format!("seek {BILLION}"), BILLION)?;
-    Ok((median(spread_seeks(&mut shell)?) * 1e3, shell.peak_memory()))
+    let median_seek = median(spread_seeks(&mut shell)?);
+    Ok(Costs { median_seek, peak: shell.peak_memory(), data: shell.peak_data() })
 }

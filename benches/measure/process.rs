@@ -98,14 +98,26 @@ impl Shell {
         if arrived { Ok(seconds) } else { Err(format!("`continue` stopped early: {reply}").into()) }
     }
 
-    /// The most resident memory so far, where Linux's /proc tells it.
-    pub fn peak_memory(&self) -> String {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap_or_default();
-        let kibibytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
-        kibibytes.map_or("not measured".into(), |kibibytes| format!("{:.0} MB", kibibytes * 1024.0 / 1e6))
+    /// A figure from Linux's /proc, in megabytes.
+    fn memory(&self, field: &str) -> Option<f64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
+        let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
+        Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
     }
+
+    /// The most resident memory so far.
+    pub fn peak_memory(&self) -> String {
+        megabytes(self.memory("VmHWM"))
+    }
+
+    /// That without the pages of the binary and its libraries, which processes share and the kernel maps in bulk.
+    pub fn peak_data(&self) -> String {
+        megabytes(self.memory("VmHWM").zip(self.memory("RssFile")).map(|(peak, files)| peak - files))
+    }
+}
+
+fn megabytes(amount: Option<f64>) -> String {
+    amount.map_or("not measured".into(), |amount| format!("{amount:.1} MB"))
 }
 
 impl Drop for Shell {
