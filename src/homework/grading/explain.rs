@@ -38,8 +38,7 @@ pub struct Moment {
 #[derive(Clone, Debug)]
 pub enum Sign {
     WrongCharacter,
-    /// With the name of the place.
-    LastWrite(String),
+    LastWrite { place: Place, name: String },
     Warning,
     End,
 }
@@ -49,7 +48,7 @@ impl Sign {
     fn rank(&self) -> u8 {
         match self {
             Self::WrongCharacter => 0,
-            Self::LastWrite(_) => 1,
+            Self::LastWrite { .. } => 1,
             Self::Warning => 2,
             Self::End => 3,
         }
@@ -240,7 +239,10 @@ fn follow(clue: Clue, replay: &mut Replay, text: &mut String) -> Result<Option<M
                 let Some(time) = replay.last_write(*place)? else { continue };
                 let (time, line) = replay.operation_at(time)?;
                 *text += &format!("; {line} last wrote {name}");
-                return Ok(Some(Moment { sign: Sign::LastWrite(name.clone()), time }));
+                return Ok(Some(Moment {
+                    sign: Sign::LastWrite { place: *place, name: name.clone() },
+                    time,
+                }));
             }
             *text += &format!("; nothing wrote {}", series(places.iter().map(|(_, name)| name), "or"));
             Ok(None)

@@ -10,7 +10,7 @@ use super::trial::{Answers, Setback, Trial};
 use crate::command::{CommandError, Line, Reply, Tone, Verdict};
 use crate::debugger::{Launch, Preparation};
 use crate::isa::{Isa, LoadError};
-use crate::machine::Program;
+use crate::machine::{Place, Program};
 use crate::source::wording::{quoted, shell_word};
 use crate::timeline::{Interrupted, Supervisor};
 
@@ -125,10 +125,10 @@ fn pointer(moment: &Moment) -> String {
     match &moment.sign {
         Sign::WrongCharacter => "The first wrong character is about to be printed.".into(),
         // A slot's name changes with the height of the stack.
-        Sign::LastWrite(name) if name.starts_with("$stack") => {
+        Sign::LastWrite { place: Place::Slot(_), .. } => {
             "This is that last write. After `step`, `why` says where its value came from.".into()
         }
-        Sign::LastWrite(name) => {
+        Sign::LastWrite { name, .. } => {
             format!(
                 "This is the last write of {name}. After `step`, `why {name}` says where its value came from."
             )
