@@ -233,3 +233,13 @@ fn lint_says_so_when_it_finds_nothing() {
             && sandbox.run("run -q --lint a.hera").err.is_empty()
     );
 }
+
+#[test]
+fn disassembly_tells_of_cells_that_it_cannot_declare() {
+    let sandbox = Sandbox::with("a.lcode", "0001");
+    sandbox.write("a.ldata", "0 6 49150*0 c002 2a");
+    assert_eq!(
+        sandbox.run("disassemble a.lcode").out,
+        "// @1 starts as 6, which no statement can declare\nINTEGER(42)\nBRR(1)\n"
+    );
+}

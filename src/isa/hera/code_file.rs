@@ -6,7 +6,7 @@ use super::assemble::blank_machine;
 use super::encoding::{self, decode};
 use super::{BIG_STACK_DATA_START, SPACE};
 use crate::isa::{Assembly, CodeFile, MachineCode, Section, hex_words};
-use crate::machine::{Address, Backend, Program, Segment};
+use crate::machine::{Address, Backend, Program, Segment, Value};
 use crate::source::{Diagnostic, ReadError};
 
 const DIGITS: usize = 4;
@@ -86,11 +86,21 @@ fn data_statements(program: &Program) -> Vec<String> {
     cells.chunk_by(|a, b| (*a, *b) == (0, 0)).map(statement).collect()
 }
 
+/// Comments on the cells that a data file has set below the data, where no statement can.
+fn lost_cells(program: &Program) -> impl Iterator<Item = String> {
+    // The cell just before the data holds where that ends.
+    let is_lost = |&(address, value): &(Address, Value)| value != 0 && address + 1 < program.image.data.start;
+    let cells = program.image.segments.iter().flat_map(Segment::iter).filter(is_lost);
+    cells.map(|(address, value)| {
+        format!("// @{} starts as {value}, which no statement can declare", address.0)
+    })
+}
+
 fn disassemble(program: &Program) -> String {
     let code = program
         .image
         .machine_code
         .iter()
         .map(|&word| program.declared_text(word).unwrap_or_else(|| encoding::disassemble(word as u16)));
-    data_statements(program).into_iter().chain(code).map(|line| line + "\n").collect()
+    lost_cells(program).chain(data_statements(program)).chain(code).map(|line| line + "\n").collect()
 }
