@@ -279,3 +279,10 @@ fn random_keys_clicks_and_sizes_never_panic() {
         });
     }
 }
+
+#[test]
+fn without_unicode_a_fault_is_still_marked() {
+    let mut bench = Bench::small("stack", "1 0 /");
+    bench.app.view.style.unicode = false;
+    bench.keys("c").shows("__x");
+}
