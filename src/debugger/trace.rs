@@ -109,6 +109,36 @@ impl Trace {
         Self::from_here(timeline, horizon.min(between.end), supervisor)
     }
 
+    /// A jump into the middle of an operation passes no boundary, so `around` takes the two for one. This
+    /// traces only the one that the instruction at `time` is written in.
+    pub(super) fn of_one_operation(
+        time: Time,
+        timeline: &mut Timeline,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<Self, Interrupted> {
+        let whole = Self::around(time, Time::NEVER, timeline, supervisor)?;
+        if whole.end <= whole.time + 1 {
+            return Ok(whole);
+        }
+        let mut operation_at = |time| {
+            timeline.seek(time, supervisor)?;
+            let engine = timeline.engine();
+            Ok(engine.program().listing.at(engine.pc()).copied())
+        };
+        let (own, mut start, mut end) = (operation_at(time)?, time, time + 1);
+        while start > whole.time && operation_at(start.earlier_by(1))? == own {
+            start = start.earlier_by(1);
+        }
+        while end < whole.end && operation_at(end)? == own {
+            end = end + 1;
+        }
+        if own.is_none() || (start, end) == (whole.time, whole.end) {
+            return Ok(whole);
+        }
+        timeline.seek(start, supervisor)?;
+        Self::from_here(timeline, end, supervisor)
+    }
+
     /// Each place that it wrote, once, with its values before and after the whole operation.
     pub fn writes(&self) -> Vec<Write> {
         let (mut writes, mut index_of) = (Vec::<Write>::new(), HashMap::new());

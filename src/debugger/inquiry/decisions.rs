@@ -110,7 +110,7 @@ impl Inquiry<'_> {
 
     /// The decision of the operation under way at a time, with its values followed back through `depth` operations.
     pub fn decision(&mut self, time: Time, depth: usize) -> Answer<Decision> {
-        let branch = self.trace(time, Time::NEVER)?;
+        let branch = Trace::of_one_operation(time, self.timeline, self.supervisor)?;
         let mut tested = branch.operands();
         tested.retain(|operand| operand.purpose == Purpose::Decision);
         let (comparison, trace, operands) = match self.comparison(&tested, branch.time)? {

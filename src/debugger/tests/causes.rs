@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::model::{INPUT, Model, Run};
 use crate::debugger::Inquiry;
 use crate::isa;
-use crate::machine::{Address, Event, Frame, Place, Purpose, Time};
+use crate::machine::{Address, Event, Frame, Listing, Place, Purpose, Time};
 use crate::testing::{self, CRAMPED, check};
 use crate::timeline::Unattended;
 
@@ -32,8 +32,11 @@ fn outcome(run: &Run, time: usize) -> Option<bool> {
         .find_map(|event| if let Event::Branch { taken, .. } = *event { Some(taken) } else { None })
 }
 
-fn operation_start(run: &Run, time: usize) -> u64 {
-    (0..=time).rfind(|&time| run.moments[time].boundary).unwrap() as u64
+/// When the operation under way began, or was jumped into.
+fn operation_start(run: &Run, time: usize, listing: &Listing) -> u64 {
+    let operation = |time: usize| listing.at(run.moments[time].pc);
+    (0..=time).rfind(|&time| run.moments[time].boundary || operation(time) != operation(time - 1)).unwrap()
+        as u64
 }
 
 #[test]
@@ -42,8 +45,10 @@ fn the_latest_decisions_are_those_of_the_trace() {
         let mut seen = HashSet::new();
         let times =
             (0..now).rev().filter(|&time| outcome(run, time).is_some() && seen.insert(run.moments[time].pc));
-        let expected: Vec<_> =
-            times.take(4).map(|time| (operation_start(run, time), outcome(run, time).unwrap())).collect();
+        let expected: Vec<_> = times
+            .take(4)
+            .map(|time| (operation_start(run, time, &inquiry.program.listing), outcome(run, time).unwrap()))
+            .collect();
         let found = inquiry.latest_decisions(4).unwrap();
         assert_eq!(
             found.iter().map(|rounds| (rounds.latest.time.0, rounds.latest.taken)).collect::<Vec<_>>(),
@@ -55,6 +60,14 @@ fn the_latest_decisions_are_those_of_the_trace() {
             assert!(reads.any(|event| matches!(*event, Event::Read { place, value: read, .. } if (place, read) == (value.place, value.value))));
         }
     });
+}
+
+#[test]
+fn a_branch_that_is_jumped_into_makes_its_own_decision() {
+    let program = testing::load(isa::ALL[0], "FON(2)\nBZR(2)\nBL(end)\nLABEL(end) HALT()");
+    let said = testing::says(&mut testing::after(program, &["continue"]), "why");
+    assert!(said.contains("line 3 was not taken at t=2: BL(end)"), "{said}");
+    assert_eq!(said.matches("line 2 was taken at t=1: BZR(2)").count(), 1, "{said}");
 }
 
 #[test]
