@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::history::{BILLION, spread_seeks};
+use crate::history::{BILLION, spread_times};
 use crate::process::{STEPBACK, Shell, WORKLOADS, idle_places, workload};
 use crate::{Result, heading, median};
 
@@ -35,37 +35,28 @@ pub fn compare(_: &Path) -> Result<()> {
             let round = |_| Ok(seconds(builds[1])? / seconds(builds[0])?);
             Ok(median((0..ROUNDS).map(round).collect::<Result<_>>()?))
         };
-        let recording = speedup(&|shell| shell.travel(&format!("seek {STEPS}"), STEPS))?;
+        let recording = speedup(&|shell| shell.seek(STEPS))?;
         let watching = speedup(&|shell| {
             shell.end_at(STEPS / 2)?;
             shell.run(&format!("watch {}", idle_places(name).1))?;
             shell.continue_to_end(STEPS / 2)
         })?;
-        let [ours, theirs] = builds.map(|build| long_history(build, &program));
-        let (ours, theirs) = (ours?, theirs?);
+        let (mut ours, mut theirs) =
+            (Shell::of_build(builds[0], &program)?, Shell::of_build(builds[1], &program)?);
+        ours.seek(BILLION)?;
+        theirs.seek(BILLION)?;
+        // In turns, so that a change in the machine's speed meets both.
+        let in_turn = |time| Ok((ours.seek(time)? * 1e3, theirs.seek(time)? * 1e3));
+        let (our_seeks, their_seeks) = spread_times().map(in_turn).collect::<Result<_>>()?;
         println!(
             "| {name} | {recording:.2}x | {watching:.2}x | {:.1} against {:.1} ms | {} against {} | {} against {} |",
-            ours.median_seek * 1e3,
-            theirs.median_seek * 1e3,
-            ours.peak,
-            theirs.peak,
-            ours.data,
-            theirs.data
+            median(our_seeks),
+            median(their_seeks),
+            ours.peak_memory(),
+            theirs.peak_memory(),
+            ours.peak_data(),
+            theirs.peak_data()
         );
     }
     Ok(())
-}
-
-/// What a history of a billion steps costs.
-struct Costs {
-    median_seek: f64,
-    peak: String,
-    data: String,
-}
-
-fn long_history(build: &Path, program: &Path) -> Result<Costs> {
-    let mut shell = Shell::of_build(build, program)?;
-    shell.travel(&format!("seek {BILLION}"), BILLION)?;
-    let median_seek = median(spread_seeks(&mut shell)?);
-    Ok(Costs { median_seek, peak: shell.peak_memory(), data: shell.peak_data() })
 }

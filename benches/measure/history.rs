@@ -19,11 +19,11 @@ pub fn long_histories(_: &Path) -> Result<()> {
     ]);
     for name in WORKLOADS {
         let mut shell = Shell::open(&workload(name))?;
-        shell.travel(&format!("seek {BILLION}"), BILLION)?;
+        shell.seek(BILLION)?;
         let (back, _) = shell.run("back")?;
-        let seeks = spread_seeks(&mut shell)?;
+        let seeks: Vec<f64> = spread_times().map(|time| shell.seek(time)).collect::<Result<_>>()?;
         let (slowest, at_one_billion) = (seeks.iter().copied().fold(0.0, f64::max), shell.peak_memory());
-        shell.travel(&format!("seek {}", 10 * BILLION), 10 * BILLION)?;
+        shell.seek(10 * BILLION)?;
         println!(
             "| {name} | {:.2} ms | {:.1} ms | {:.1} ms | {at_one_billion} | {} |",
             back * 1e3,
@@ -35,11 +35,10 @@ pub fn long_histories(_: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The seconds of each of some seeks all over a billion steps.
-pub fn spread_seeks(shell: &mut Shell) -> Result<Vec<f64>> {
+/// Times all over a billion steps.
+pub fn spread_times() -> impl Iterator<Item = u64> {
     // Multiples of the golden ratio spread evenly, in no order.
-    let times = (1..=SEEKS).map(|index| index * 618_033_989 % BILLION);
-    times.map(|time| shell.travel(&format!("seek {time}"), time)).collect()
+    (1..=SEEKS).map(|index| index * 618_033_989 % BILLION)
 }
 
 pub fn undo(_: &Path) -> Result<()> {

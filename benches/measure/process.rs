@@ -86,6 +86,10 @@ impl Shell {
         }
     }
 
+    pub fn seek(&mut self, time: u64) -> Result<f64> {
+        self.travel(&format!("seek {time}"), time)
+    }
+
     /// Gives an endless workload an end, by an edit that sends it out of its code, and goes back to the start.
     pub fn end_at(&mut self, time: u64) -> Result<()> {
         self.run(&format!("seek {time}\npc = 240\nseek 0")).map(drop)
