@@ -72,8 +72,8 @@ pub fn key_of(flag: &Flag) -> String {
 pub fn open(request: &Request, opener: Opener, client: &mut Client) -> Result<Launched, RequestError> {
     let configuration: Configuration = request.arguments()?;
     let path = configuration.cwd.as_deref().filter(|path| !path.is_empty()).unwrap_or(".");
-    // One process serves one program, and `save` in the console should write there too.
     let home = std::env::current_dir();
+    // One process serves one program, and `save` in the console should write there too.
     let folder = std::path::absolute(path)
         .and_then(|folder| std::env::set_current_dir(&folder).map(|()| folder))
         .map_err(|cause| RequestError::Folder { path: path.to_owned(), cause })?;
